@@ -1,1 +1,5 @@
 add_subdirectory(src)
+
+if(REACTIO_BUILD_DRIVERS)
+  # add_subdirectory(io)
+endif()

@@ -1,0 +1,11 @@
+add_subdirectory(harness)
+
+# add_subdirectory(unit)
+
+# add_subdirectory(solver)
+
+# add_subdirectory(io)
+
+# add_subdirectory(command)
+
+# add_subdirectory(bindings)
