@@ -1,4 +1,5 @@
 add_subdirectory(harness)
+add_subdirectory(support)
 
 # add_subdirectory(unit)
 
