@@ -1,0 +1,106 @@
+#include "solver/solve.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <utility>
+
+namespace reactio::test {
+
+using ::testing::AssertionFailure;
+using ::testing::AssertionResult;
+using ::testing::AssertionSuccess;
+
+std::vector<Field> blank_fields(std::size_t count) {
+  return std::vector<Field>(count, {{71, 72, 73}, 74, {81, 82, 83, 84, 85, 86}});
+}
+
+Bodies view_of(const System& system) {
+  return {.count = system.size(),
+          .position = system.position,
+          .mass = system.mass,
+          .softening = system.softening.empty() ? Scalars() : Scalars(system.softening)};
+}
+
+Fields view_of(std::vector<Field>& fields, Tidal tidal) {
+  if (fields.empty()) {
+    return {};
+  }
+  Field& first = fields.front();
+  return {{first.acceleration.data(), sizeof(Field)},
+          {&first.potential, sizeof(Field)},
+          tidal == Tidal::yes ? TensorsOut(first.tidal.data(), sizeof(Field)) : TensorsOut()};
+}
+
+Options for_system(Options options, const System& system) {
+  options.G = system.G;
+  return options;
+}
+
+Result solve(Solver& solver, const Bodies& bodies, Tidal tidal) {
+  Result result{blank_fields(bodies.count)};
+  result.report = solver.compute(bodies, view_of(result.fields, tidal));
+  return result;
+}
+
+Result solve(const System& system, const Options& options, Tidal tidal) {
+  Solver solver(for_system(options, system));
+  return solve(solver, view_of(system), tidal);
+}
+
+Reference::Reference(const System& system, const Options& options, std::size_t samples)
+    : Reference(system, options, sample_of(system.size(), samples)) {}
+
+Reference::Reference(const System& system, const Options& options, std::vector<std::size_t> bodies)
+    : bodies_(std::move(bodies)),
+      exact_(direct_sum(system, options, bodies_)),
+      forces_cancel_(system.forces_cancel) {}
+
+Errors Reference::errors(std::span<const Field> fields) const {
+  std::vector<Field> sampled(bodies_.size());
+  std::ranges::transform(bodies_, sampled.begin(), [&](std::size_t body) { return fields[body]; });
+  return errors_of(sampled, exact_);
+}
+
+AssertionResult Reference::is_met_by(std::span<const Field> fields, double tolerance) const {
+  const Errors found = errors(fields);
+  const AssertionResult forces =
+      within(forces_cancel_ ? found.floored : found.acceleration, tolerance, "acceleration");
+  return forces ? within(found.potential, tolerance, "potential") : forces;
+}
+
+AssertionResult within(const Spread& errors, double tolerance, const char* what) {
+  if (errors.percentile_99 <= tolerance && errors.worst <= 10 * tolerance) {
+    return AssertionSuccess();
+  }
+  return AssertionFailure() << what << " errors are " << float(errors.percentile_99 / tolerance)
+                            << " (99%) and " << float(errors.worst / tolerance)
+                            << " (worst) times the tolerance of " << float(tolerance);
+}
+
+AssertionResult conserves_momentum(const System& system, const Result& result) {
+  const double net = net_force(system, result.fields);
+  if (net <= (result.report.precision == Precision::full ? 1e-14 : 1e-7)) {
+    return AssertionSuccess();
+  }
+  return AssertionFailure() << "the net force is " << net << " in " << name(result.report.precision)
+                            << " precision";
+}
+
+AssertionResult same_bits(std::span<const Field> a, std::span<const Field> b) {
+  if (a.size() != b.size()) {
+    return AssertionFailure() << a.size() << " bodies against " << b.size();
+  }
+  using Bits = std::array<std::uint64_t, sizeof(Field) / sizeof(std::uint64_t)>;
+  std::size_t differing = 0;
+  for (std::size_t body = 0; body < a.size(); ++body) {
+    differing += std::bit_cast<Bits>(a[body]) == std::bit_cast<Bits>(b[body]) ? 0 : 1;
+  }
+  if (differing == 0) {
+    return AssertionSuccess();
+  }
+  return AssertionFailure() << differing << " of " << a.size() << " bodies differ, by up to "
+                            << errors_of(a, b).acceleration.worst << " in acceleration";
+}
+
+}  // namespace reactio::test
