@@ -1,0 +1,212 @@
+"""The solver, and the one-call form of it."""
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from reactio import _arrays, _core
+from reactio._arrays import Reals, Wanted
+from reactio._results import ErrorEstimate, Fields, Report
+
+
+@runtime_checkable
+class Communicator(Protocol):
+    """What is needed of an mpi4py communicator."""
+
+    def py2f(self) -> int: ...
+    def Get_rank(self) -> int: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The keywords of `Solver`. Every rank must pass the same, except for `threads`."""
+
+    tolerance: float = 1e-3
+    """99% of the bodies get |a - a_exact| <= tolerance * |a_exact|."""
+    theta: float | None = None
+    """An opening angle in (0, 1], in place of the tolerance."""
+    order: int | None = None
+    method: Literal["mutual", "tree", "direct"] = "mutual"
+    precision: Literal["auto", "mixed", "double"] = "auto"
+    kernel: Literal["plummer", "p1", "biweight", "spline"] = "plummer"
+    softening: float = 0.0
+    """Plummer-equivalent length, for bodies that bring none of their own."""
+    G: float = 1.0
+    reproducible: bool = False
+    threads: int = 0
+    """Zero: OMP_NUM_THREADS if set, else this rank's share of the cores."""
+    vector_target: str = ""
+    max_message_bytes: int = 2**30
+
+
+class Solver:
+    """Computes gravity for the ranks of `comm`, or without it for this process alone.
+
+    The keywords are those of `Options`. Creating a solver is collective, as is every method but
+    `owners`. Bad input on any rank raises ValueError on all, and leaves the solver usable.
+    """
+
+    def __init__(self, comm: Communicator | None = None, **options: Any) -> None:
+        if comm is not None and not isinstance(comm, Communicator):
+            raise ValueError(f"comm must be an mpi4py communicator, not {type(comm).__name__}")
+        self._lock = threading.RLock()  # Calls release the GIL, so threads could overlap.
+        ranks = _core.Agreement(None if comm is None else comm.py2f())
+        with _on_all_ranks(ranks):
+            self._options = Options(**options)
+            translated = _core.Options(self._options)
+        self._state: tuple[_core.Solver, _core.Agreement] | None
+        self._state = _core.Solver(ranks, translated), ranks
+
+    @property
+    def options(self) -> Options:
+        return self._options
+
+    def compute(
+        self,
+        pos: ArrayLike,
+        mass: ArrayLike,
+        softening: ArrayLike | None = None,
+        *,
+        active: ArrayLike | None = None,
+        previous_acceleration: ArrayLike | None = None,
+        acceleration: Wanted = True,
+        potential: Wanted = True,
+        tidal: Wanted = False,
+    ) -> Fields:
+        """The field of all ranks' bodies at each of this rank's.
+
+        `pos` has the shape (N, 3); `mass` and `softening` are one number or N. Only bodies in the
+        mask `active` get results. `previous_acceleration` spares the solver its own estimate of
+        |a|. Each output is True for a new array, False for none, or the array to write to.
+        """
+        with self._open() as (solver, ranks):
+            with _on_all_ranks(ranks):
+                bodies = _arrays.inputs(pos, mass, softening, active, previous_acceleration)
+                fields = _arrays.outputs(len(bodies.position), acceleration, potential, tidal)
+            return Fields(*fields, _announce(solver.compute(bodies, fields)))
+
+    def set_sources(
+        self, pos: ArrayLike, mass: ArrayLike, softening: ArrayLike | None = None
+    ) -> Report:
+        """Builds a tree over a copy of these bodies, for any number of `field_at` calls."""
+        with self._open() as (solver, ranks):
+            with _on_all_ranks(ranks):
+                sources = _arrays.inputs(pos, mass, softening)
+            return _announce(solver.set_sources(sources))
+
+    def field_at(
+        self,
+        pos: ArrayLike,
+        softening: ArrayLike | None = None,
+        *,
+        acceleration: Wanted = True,
+        potential: Wanted = True,
+        tidal: Wanted = False,
+    ) -> Fields:
+        """The field of the sources at this rank's points. The arguments are as for `compute`."""
+        with self._open() as (solver, ranks):
+            with _on_all_ranks(ranks):
+                points = _arrays.inputs(pos, 0.0, softening)
+                fields = _arrays.outputs(len(points.position), acceleration, potential, tidal)
+            return Fields(*fields, _announce(solver.field_at(points, fields)))
+
+    def check(
+        self,
+        pos: ArrayLike,
+        mass: ArrayLike,
+        acceleration: ArrayLike,
+        *,
+        softening: ArrayLike | None = None,
+        active: ArrayLike | None = None,
+        samples: int = 1000,
+    ) -> ErrorEstimate:
+        """Compares `acceleration` with direct sums on `samples` of the (active) bodies."""
+        with self._open() as (solver, ranks):
+            with _on_all_ranks(ranks):
+                bodies = _arrays.inputs(pos, mass, softening, active)
+                computed = _arrays.vectors("acceleration", acceleration, len(bodies.position))
+                if not isinstance(samples, int | np.integer) or not 0 <= samples < 2**63:
+                    raise ValueError(f"samples must be a count, not {samples!r}")
+            return solver.check(bodies, computed, int(samples))
+
+    def owners(self) -> NDArray[np.intc]:
+        """For each body that this rank gave to the last `compute`, the rank that worked on it."""
+        with self._open() as (solver, _):
+            return np.frombuffer(solver.owners(), dtype=np.intc)
+
+    def forget(self) -> None:
+        """Drops what earlier calls taught about where the work lies."""
+        with self._open() as (solver, _):
+            solver.forget()
+
+    def close(self) -> None:
+        """Frees the solver's memory and communicators now, rather than when it is collected."""
+        with self._lock:
+            self._state = None
+
+    def __enter__(self) -> "Solver":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @contextmanager
+    def _open(self) -> Iterator[tuple[_core.Solver, _core.Agreement]]:
+        with self._lock:
+            if self._state is None:
+                raise ValueError("the solver is closed")
+            yield self._state
+
+
+def forces(
+    pos: ArrayLike,
+    mass: ArrayLike,
+    softening: ArrayLike = 0.0,
+    tolerance: float = 1e-3,
+    G: float = 1.0,
+    *,
+    comm: Communicator | None = None,
+    **options: Any,
+) -> tuple[Reals, Reals]:
+    """The acceleration, shape (N, 3), and the potential, shape (N,), of each body due to the rest.
+
+    `pos` has the shape (N, 3). `mass` and `softening` (Plummer-equivalent) are one number or N.
+    99% of the accelerations have a relative error below `tolerance`. With an mpi4py `comm` the call
+    is collective, and each rank passes its own bodies. Further keywords are those of `Options`.
+    """
+    # One length for all takes the solver's cheaper path.
+    if isinstance(softening, int | float | np.number):
+        options["softening"], lengths = softening, None
+    else:
+        lengths = softening
+    with Solver(comm, tolerance=tolerance, G=G, **options) as solver:
+        fields = solver.compute(pos, mass, lengths)
+    assert fields.acceleration is not None and fields.potential is not None
+    return fields.acceleration, fields.potential
+
+
+@contextmanager
+def _on_all_ranks(ranks: _core.Agreement) -> Iterator[None]:
+    """Makes a failure in the block on any rank a failure on all, so that none is left waiting."""
+    try:
+        yield
+    except Exception as error:
+        problem = str(error).encode(errors="backslashreplace").decode()
+        try:
+            ranks.settle(problem, isinstance(error, MemoryError))
+        except Exception as agreed:
+            raise agreed from None
+    else:
+        ranks.settle(None, False)
+
+
+def _announce(report: Report) -> Report:
+    for message in report.warnings:
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    return report
