@@ -8,6 +8,9 @@ option(REACTIO_BUILD_DRIVERS "Build the command and the snapshot library (needs 
        ${PROJECT_IS_TOP_LEVEL})
 option(REACTIO_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(REACTIO_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+set(REACTIO_BUILD_FORTRAN AUTO CACHE STRING "Build the Fortran module: ON, OFF or AUTO")
+set(REACTIO_BUILD_PYTHON AUTO CACHE STRING "Build the Python module: ON, OFF or AUTO")
+option(REACTIO_INSTALL "Generate the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(REACTIO_WARNINGS_AS_ERRORS "Stop at any compiler warning" OFF)
 set(REACTIO_SANITIZERS "" CACHE STRING "A list for -fsanitize=, such as address,undefined")
 
@@ -17,8 +20,10 @@ set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS C CXX)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(hwy REQUIRED)
+include(cmake/languages.cmake)
 
 add_subdirectory(lib)
+include(cmake/abi.cmake)
 
 if(REACTIO_BUILD_DRIVERS)
   # add_subdirectory(drivers)
@@ -31,4 +36,8 @@ endif()
 
 if(REACTIO_BUILD_BENCHMARKS)
   # add_subdirectory(benchmarks)
+endif()
+
+if(REACTIO_INSTALL)
+  include(cmake/install.cmake)
 endif()

@@ -9,4 +9,4 @@ add_subdirectory(support)
 
 # add_subdirectory(command)
 
-# add_subdirectory(bindings)
+add_subdirectory(bindings)

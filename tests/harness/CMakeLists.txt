@@ -9,8 +9,9 @@
 #     A folder or file of pytest tests.
 
 find_package(GTest REQUIRED)
-find_package(Python 3.10 REQUIRED COMPONENTS Interpreter)
-set(Python_EXECUTABLE ${Python_EXECUTABLE} CACHE FILEPATH "The Python that runs the tests")
+if(NOT with_python)
+  message(STATUS "reactio: tests in Python are disabled; they need tests/requirements.txt")
+endif()
 
 cmake_path(GET PROJECT_SOURCE_DIR PARENT_PATH beside_checkout)
 set(REACTIO_SHARED_DIR ${beside_checkout}/shared
@@ -82,4 +83,7 @@ endfunction()
 function(reactio_add_pytest name path)
   cmake_path(ABSOLUTE_PATH path)
   _reactio_register(${name} ${Python_EXECUTABLE} -m pytest -q -rs -p no:cacheprovider ${path})
+  if(NOT with_python)
+    set_property(TEST ${name} PROPERTY DISABLED ON)
+  endif()
 endfunction()
