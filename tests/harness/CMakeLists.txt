@@ -30,23 +30,12 @@ target_link_libraries(reactio_mpi_main PUBLIC GTest::gtest MPI::MPI_CXX)
 
 function(_reactio_register name)
   add_test(NAME ${name} COMMAND ${ARGN})
-  set(environment
+  file(STRINGS ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/mpi.env environment REGEX "^[^#]")
+  list(APPEND environment
     REACTIO_COMMAND=${PROJECT_BINARY_DIR}/bin/reactio
     REACTIO_MPIEXEC=${MPIEXEC_EXECUTABLE}
     REACTIO_SHARED_DIR=${REACTIO_SHARED_DIR}
-    PYTHONPATH=${PROJECT_BINARY_DIR}/python
-    # Let Open MPI 4 and 5 run as root, and with more ranks than cores. MPICH needs nothing.
-    OMPI_ALLOW_RUN_AS_ROOT=1
-    OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-    OMPI_MCA_rmaps_base_oversubscribe=1
-    OMPI_MCA_hwloc_base_binding_policy=none
-    OMPI_MCA_mpi_yield_when_idle=1
-    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
-    PRTE_MCA_hwloc_default_binding_policy=none
-    OMP_WAIT_POLICY=passive
-    # One machine needs no search for network hardware, which is most of MPI's start-up time.
-    OMPI_MCA_pml=ob1
-    OMPI_MCA_odls_base_sigkill_timeout=0)
+    PYTHONPATH=${PROJECT_BINARY_DIR}/python)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
 endfunction()
 
