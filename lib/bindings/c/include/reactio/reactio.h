@@ -50,6 +50,7 @@ static inline reactio_status reactio_create(MPI_Comm comm, const reactio_options
 /* As reactio_create, for this process alone. Such a solver never calls MPI. */
 static inline reactio_status reactio_create_local(const reactio_options* options,
                                                   reactio_solver** solver) {
+  /* NOLINTNEXTLINE(modernize-use-nullptr): this is C. */
   return reactio_create_sized(NULL, options, sizeof *options, solver);
 }
 

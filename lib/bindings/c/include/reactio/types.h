@@ -101,6 +101,8 @@ typedef struct {
   double worst;
 } reactio_error_estimate;
 
+/* NOLINTBEGIN(modernize-use-nullptr): this is C. */
+
 /* What the functions below have in common. */
 static inline reactio_array reactio_strided(int kind, size_t width, size_t stride, const void* x,
                                             const void* y, const void* z) {
@@ -138,3 +140,5 @@ static inline reactio_array reactio_uniform(double value) {
   array.value = value;
   return array;
 }
+
+/* NOLINTEND(modernize-use-nullptr) */
