@@ -1,0 +1,9 @@
+# A build for SimGrid leaves out the drivers, as they need HDF5.
+if(NOT TARGET reactio_models)
+  add_subdirectory(${PROJECT_SOURCE_DIR}/drivers/models models)
+endif()
+
+add_executable(reactio_scaling scaling.cpp)
+target_link_libraries(reactio_scaling PRIVATE reactio reactio_models)
+# SimGrid loads the program as a library, and looks up its main.
+set_target_properties(reactio_scaling PROPERTIES CXX_VISIBILITY_PRESET default)

@@ -1,0 +1,178 @@
+#!/usr/bin/env python3
+"""Strong or weak scaling: runs reactio_scaling on each layout, and writes a CSV and a plot."""
+
+import argparse
+import csv
+import math
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+from output import COLOURS, ROOT, Row, count, new_figure, print_table, save_figure, write_csv
+
+PHASES = ("partition", "build", "estimate", "exchange", "interact", "collect", "deliver")
+CALLS = ("adopted", "stepping", "first")
+
+
+class Layout(NamedTuple):
+    ranks: int
+    threads: int
+
+    @property
+    def cores(self) -> int:
+        return self.ranks * self.threads
+
+
+def layout(text: str) -> Layout:
+    match = re.fullmatch(r"([1-9]\d*)(?:x([1-9]\d*))?", text)
+    if match is None:
+        raise ValueError(text)
+    return Layout(int(match[1]), int(match[2] or 1))
+
+
+def run(arguments: argparse.Namespace, model: str, on: Layout) -> list[dict[str, str]]:
+    nodes = math.ceil(on.cores / (arguments.cores_per_node or on.cores))
+    launcher = arguments.launcher
+    for name, value in {**on._asdict(), "nodes": nodes}.items():
+        launcher = launcher.replace(f"{{{name}}}", str(value))
+    bodies = arguments.bodies * (on.cores if arguments.mode == "weak" else 1)
+    program = [arguments.program, model, bodies, on.threads, arguments.tolerance, arguments.repeats]
+    command = [*shlex.split(launcher), *map(str, program)]
+    print(shlex.join(command), flush=True)
+    try:
+        output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    except (OSError, subprocess.CalledProcessError) as error:
+        sys.exit(f"scaling.py: {error}")
+    # Launchers add lines of their own.
+    rows = list(csv.DictReader(re.findall(r"^(?:format|1),.*", output, re.MULTILINE)))
+    if not rows or any(int(row["ranks"]) != on.ranks for row in rows):
+        sys.exit(f"scaling.py: the launcher did not start one job of {on.ranks} ranks")
+    return rows
+
+
+def cost(row: Row) -> float:
+    """Core-seconds per body, which perfect scaling of either kind keeps constant."""
+    return float(row["seconds"]) * int(row["ranks"]) * int(row["threads"]) / int(row["bodies"])
+
+
+def select(rows: list[Row], model: str, call: str) -> list[Row]:
+    return [row for row in rows if (row["model"], row["call"]) == (model, call)]
+
+
+def measure(arguments: argparse.Namespace) -> list[Row]:
+    rows: list[Row] = []
+    timing = "simulated" if arguments.simulated else "measured"
+    for model in arguments.models:
+        for on in arguments.layouts:
+            for row in run(arguments, model, on):
+                base = next(iter(select(rows, model, row["call"])), row)
+                efficiency = cost(base) / cost(row)
+                rows.append({"timing": timing, "model": model, **row, "efficiency": efficiency})
+            # A job that runs out of time keeps what it has.
+            write_csv(Path(f"{arguments.output}.csv"), rows)
+    return rows
+
+
+def label(row: Row) -> str:
+    return str(row["ranks"]) + ("" if row["threads"] == "1" else f"×{row['threads']}")
+
+
+def plot_model(panels: list[Axes], rows: list[Row], model: str) -> None:
+    time, efficiency, shares = panels
+    for call, colour in zip(CALLS, COLOURS, strict=False):
+        series = select(rows, model, call)
+        time.semilogy([float(row["seconds"]) for row in series], "o-", color=colour, label=call)
+        efficiency.plot([100 * row["efficiency"] for row in series], "o-", color=colour)
+    adopted = select(rows, model, "adopted")
+    below = [0.0] * len(adopted)
+    for phase, colour in zip(PHASES, COLOURS, strict=True):
+        share = [100 * float(row[phase]) / float(row["seconds"]) for row in adopted]
+        shares.bar(range(len(adopted)), share, bottom=below, color=colour, label=phase)
+        below = [low + height for low, height in zip(below, share, strict=True)]
+    time.set_ylabel(f"{model}\nseconds")
+    time.yaxis.set_major_formatter("{x:g}")
+    time.yaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "2346" else "")
+    efficiency.set(ylabel="efficiency, %", ylim=(0, max(105, efficiency.get_ylim()[1])))
+    shares.set(ylabel="share of an adopted call, %", ylim=(0, 100))
+    for axes in panels:
+        axes.set_xticks(range(len(adopted)), [label(row) for row in adopted])
+        axes.set_xlabel("ranks × threads" if any(r["threads"] != "1" for r in rows) else "ranks")
+
+
+def plot(rows: list[Row], arguments: argparse.Namespace) -> None:
+    models = arguments.models
+    figure = new_figure(len(models), 3, (10, 0.4 + 2.7 * len(models)))
+    for index, model in enumerate(models):
+        plot_model(figure.axes[3 * index : 3 * index + 3], rows, model)
+    figure.axes[0].legend(frameon=False, fontsize="small")
+    figure.axes[2].legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+    size = f"{arguments.bodies:,} bodies" + (" a core" if arguments.mode == "weak" else "")
+    figure.suptitle(f"{arguments.mode.capitalize()} scaling, {size} ({rows[0]['timing']})")
+    save_figure(figure, Path(f"{arguments.output}.png"))
+
+
+def tabulate(rows: list[Row], models: list[str]) -> None:
+    table = []
+    for model in models:
+        for *timed, second in zip(
+            *(select(rows, model, c) for c in (*CALLS, "second")), strict=True
+        ):
+            adopted, first = timed[0], timed[-1]
+            table.append(
+                [model, label(adopted)]
+                + [f"{float(row['seconds']):.3g} s, {row['efficiency']:.0%}" for row in timed]
+                + [f"{float(first['imbalance']):.2f}, {float(second['imbalance']):.2f}"]
+                + [f"{int(adopted[name]) / 1e6:.3g}" for name in ("bytes_sent", "peak_bytes")]
+            )
+    header = [call.capitalize() for call in CALLS] + ["Imbalance", "MB sent", "MB held"]
+    print_table(["Model", "Layout", *header], table)
+
+
+def require_same_bits(rows: list[Row]) -> None:
+    checksums: dict[tuple[str, str, bool], str] = {}
+    for row in rows:
+        problem = (row["model"], row["bodies"], row["call"] == "stepping")
+        if checksums.setdefault(problem, row["checksum"]) != row["checksum"]:
+            sys.exit(f"scaling.py: the {row['call']} call on {label(row)} gave different bits")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("mode", choices=("strong", "weak"))
+    parser.add_argument(
+        "--bodies", type=count, required=True, help="in all (strong) or per core (weak)"
+    )
+    parser.add_argument(
+        "--layouts",
+        type=layout,
+        nargs="+",
+        required=True,
+        help="RANKS or RANKSxTHREADS; efficiency is relative to the first",
+    )
+    parser.add_argument(
+        "--launcher",
+        default="mpirun -np {ranks} --map-by slot:PE={threads}",
+        help="with {ranks}, {threads} and {nodes} filled in; default: %(default)s",
+    )
+    parser.add_argument("--cores-per-node", type=count, help="from which {nodes} follows")
+    parser.add_argument("--program", default=ROOT / "build" / "bin" / "reactio_scaling")
+    parser.add_argument("--models", nargs="+", default=["hernquist", "group"])
+    parser.add_argument("--tolerance", type=float, default=1e-3)
+    parser.add_argument("--repeats", type=count, default=3, help="the fastest of them counts")
+    parser.add_argument("--simulated", action="store_true", help="label the results so")
+    parser.add_argument("--output", help="writes OUTPUT.csv and OUTPUT.png; default: the mode")
+    arguments = parser.parse_args()
+    arguments.output = arguments.output or arguments.mode
+
+    rows = measure(arguments)
+    plot(rows, arguments)
+    tabulate(rows, arguments.models)
+    require_same_bits(rows)
+
+
+if __name__ == "__main__":
+    main()
