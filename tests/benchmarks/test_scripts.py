@@ -1,0 +1,86 @@
+"""Each benchmark script runs, on few bodies. Nothing here judges a time."""
+
+import csv
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+SCRIPTS = Path(__file__).resolve().parents[2] / "benchmarks"
+
+# Direct sums, too strong by the fraction that the setting gives, in 1 / fraction seconds.
+PEER = """
+import sys
+import numpy as np
+
+source, result, excess = sys.argv[1], sys.argv[2], float(sys.argv[3])
+numbers = np.fromfile(source, "<f8")
+assert numbers[0] == 1
+bodies = numbers[2:].reshape(int(numbers[1]), 4)
+offset = bodies[None, :, :3] - bodies[:, None, :3]
+r = np.linalg.norm(offset, axis=2) + np.diag(np.full(len(bodies), np.inf))
+acceleration = (offset * (bodies[:, 3] / r**3)[..., None]).sum(axis=1) * (1 + excess)
+fields = np.column_stack([acceleration, -(bodies[:, 3] / r).sum(axis=1)])
+np.concatenate([[1 / excess], fields.ravel()]).astype("<f8").tofile(result)
+"""
+
+
+def run(script, *arguments, status=0):
+    command = [sys.executable, SCRIPTS / script, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def rows_of(path):
+    assert path.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def compare(folder, program, *settings, status=0):
+    peer = ["--peer", "mock", shlex.join([sys.executable, "-c", program]), *settings]
+    options = ["--bodies", 300, "--no-packages", "--time-limit", 1000, "--output", folder]
+    return run("compare.py", *options, *peer, status=status)
+
+
+def test_a_peer_is_measured_through_the_file_contract(tmp_path):
+    printed = compare(tmp_path, PEER, "0.05", "0.0005", "0.00001").stdout
+    mock = [row for row in rows_of(tmp_path / "time_vs_error.csv") if row["code"] == "mock"]
+    assert [float(row["error_99"]) for row in mock] == pytest.approx([0.05, 0.0005])
+    assert "| mock | 100 s" in printed
+    assert "not reached" in printed
+
+
+def test_a_peer_that_breaks_the_contract_is_named(tmp_path):
+    short = "import sys; open(sys.argv[2], 'wb').write(bytes(16))"
+    assert "mock wrote 2 numbers" in compare(tmp_path, short, "1", status=1).stderr
+
+
+@pytest.mark.parametrize(("mode", "sizes"), [("strong", [8000, 8000]), ("weak", [8000, 16000])])
+def test_scaling(tmp_path, mode, sizes):
+    program = Path(os.environ["REACTIO_COMMAND"]).with_name("reactio_scaling")
+    launcher = shlex.quote(os.environ["REACTIO_MPIEXEC"]) + " -n {ranks}"
+    options = ["--bodies", 8000, "--layouts", 1, 2, "--models", "group", "--repeats", 1]
+    output = ["--output", tmp_path / mode]
+    run("scaling.py", mode, *options, "--program", program, "--launcher", launcher, *output)
+    one, two = (row for row in rows_of(tmp_path / f"{mode}.csv") if row["call"] == "adopted")
+    assert [int(one["bodies"]), int(two["bodies"])] == sizes
+    speed_up = float(one["seconds"]) / float(two["seconds"]) * sizes[1] / sizes[0]
+    assert float(two["efficiency"]) == pytest.approx(speed_up / 2, rel=1e-3)
+    assert (one["checksum"] == two["checksum"]) == (mode == "strong")
+    assert 0 < float(two["error_99"]) < 1e-2
+
+
+def test_the_papers_figures(tmp_path):
+    run("paper.py", "--bodies", 1000, "--largest", 1000, "--output", tmp_path)
+    errors = rows_of(tmp_path / "paper_errors.csv")
+    assert len(errors) == 3 * 2 * 9
+    assert float(errors[0]["mean"]) < float(errors[8]["mean"])
+    assert len(rows_of(tmp_path / "paper_sizes.csv")) == 2
+
+
+def test_the_speed_tables():
+    assert run("speed.py", "--bodies", 500).stdout.count("\n| --- ") == 7
