@@ -2,5 +2,5 @@ add_subdirectory(src)
 add_subdirectory(bindings)
 
 if(REACTIO_BUILD_DRIVERS)
-  # add_subdirectory(io)
+  add_subdirectory(io)
 endif()

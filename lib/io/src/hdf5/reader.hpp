@@ -1,0 +1,13 @@
+// Gadget-style HDF5. Each rank opens the files for itself, and reads only its rows.
+#pragma once
+
+#include "part.hpp"
+
+namespace reactio::io {
+
+Part scan_hdf5(const std::filesystem::path& path);
+
+/// Fills the slice's entries in arrays that `prepare_arrays` has sized.
+void read_hdf5(const std::filesystem::path& path, const Slice& slice, Snapshot& snapshot);
+
+}  // namespace reactio::io

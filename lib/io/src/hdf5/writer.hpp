@@ -1,0 +1,11 @@
+#pragma once
+
+#include "reactio/io/snapshot.hpp"
+
+namespace reactio::io {
+
+/// Collective. Fills the PartialFile of `target`.
+void write_hdf5(MPI_Comm comm, const std::filesystem::path& target, const Snapshot& snapshot,
+                bool carry_over);
+
+}  // namespace reactio::io

@@ -1,0 +1,143 @@
+#include <algorithm>
+#include <cmath>
+
+#include "failure.hpp"
+#include "part.hpp"
+#include "text/dialect.hpp"
+#include "text/lines.hpp"
+#include "text/table.hpp"
+
+namespace reactio::io {
+namespace {
+
+using enum Column;
+
+struct Row {
+  std::array<double, static_cast<std::size_t>(id)> reals{};  ///< By Column.
+  std::uint64_t body_id = 0;
+  std::uint8_t body_type = default_type;
+
+  double& operator[](Column column) { return reals[static_cast<std::size_t>(column)]; }
+};
+
+/// Puts the cell's value in the row, or says what is wrong with it.
+const char* store(Column column, std::string_view cell, DecimalMark mark, Row& row) {
+  if (column == id || column == type) {
+    const std::optional<std::uint64_t> whole = parse_whole(cell, mark);
+    if (column == id) {
+      row.body_id = whole.value_or(0);
+      return whole ? nullptr : "is not a whole number from 0 to 2^64 - 1";
+    }
+    row.body_type = static_cast<std::uint8_t>(whole.value_or(0));
+    return whole && *whole < type_count ? nullptr : "is not a whole number from 0 to 255";
+  }
+  const std::optional<double> real = parse_real(cell, mark);
+  if (!real) {
+    return mark == DecimalMark::comma ? "is not a number with a decimal comma" : "is not a number";
+  }
+  row[column] = *real;
+  if (column <= vz && !std::isfinite(*real)) {
+    return "is NaN or infinite";
+  }
+  return column == mass && *real < 0 ? "is a negative mass" : nullptr;
+}
+
+/// A spreadsheet's last row, whose label is in a column that we do not read.
+bool is_total(std::string_view cell) {
+  const std::string label = lower_case(cell);
+  return label == "total" || label == "totals" || label == "sum" || label == "grand total";
+}
+
+Row parse_row(const InputFile& file, const Line& line, const Cells& cells, const Columns& columns,
+              DecimalMark mark) {
+  if (cells.size() < columns.size() || filled_width(cells) > columns.size()) {
+    fail(file.path(), "line {} has {} cells, but the table has {} columns: {}",
+         line_number(file, line.offset), filled_width(cells), columns.size(), quote(line.text));
+  }
+  if (columns[0] == other && is_total(cells[0])) {
+    fail(file.path(), "line {} is a row of totals, not a body; remove it",
+         line_number(file, line.offset));
+  }
+  Row row;
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    const char* defect = columns[c] == other ? nullptr : store(columns[c], cells[c], mark, row);
+    if (defect != nullptr) {
+      fail(file.path(), "line {}, column {} ({}): {}", line_number(file, line.offset), c + 1,
+           name(columns[c]),
+           cells[c].empty() ? "the cell is empty" : fmt::format("{} {}", quote(cells[c]), defect));
+    }
+  }
+  return row;
+}
+
+void append(Row& row, Snapshot& snapshot) {
+  snapshot.position.push_back({row[x], row[y], row[z]});
+  snapshot.velocity.push_back({row[vx], row[vy], row[vz]});
+  snapshot.mass.push_back(row[mass]);
+  snapshot.id.push_back(row.body_id);
+  snapshot.type.push_back(row.body_type);
+  if (snapshot.softening) {
+    snapshot.softening->push_back(row[softening]);
+  }
+  if (snapshot.acceleration) {
+    snapshot.acceleration->push_back({row[ax], row[ay], row[az]});
+  }
+  if (snapshot.potential) {
+    snapshot.potential->push_back(row[potential]);
+  }
+}
+
+Snapshot without_bodies(const Table& table, const Columns& columns) {
+  Snapshot snapshot;
+  snapshot.header.units = table.units;
+  if (table.units) {
+    snapshot.header.G = table.units->G();
+    snapshot.origin.G_source = "the units in the names of the columns";
+  }
+  snapshot.origin.variant = describe(table.dialect);
+  snapshot.origin.warnings = table.warnings;
+  snapshot.origin.has_velocities = contains(columns, vx);
+  snapshot.origin.has_ids = contains(columns, id);
+  if (contains(columns, softening)) {
+    snapshot.softening.emplace();
+  }
+  if (contains(columns, ax) && contains(columns, ay) && contains(columns, az)) {
+    snapshot.acceleration.emplace();
+  }
+  if (contains(columns, potential)) {
+    snapshot.potential.emplace();
+  }
+  return snapshot;
+}
+
+}  // namespace
+
+Snapshot read_rows(const InputFile& file, const Table& table, bool with_forces, int rank,
+                   int ranks) {
+  Columns columns = table.columns;
+  std::ranges::replace_if(
+      columns, [&](Column c) { return !with_forces && c >= ax && c <= potential; }, other);
+  Snapshot snapshot = without_bodies(table, columns);
+
+  const std::uint64_t length = LineReader(file).length() - table.first_row;
+  const std::uint64_t begin = table.first_row + share_begin(length, rank, ranks);
+  const std::uint64_t end = table.first_row + share_begin(length, rank + 1, ranks);
+  // Growing would hold the large arrays twice for a moment. Pages that stay unused cost nothing.
+  const auto expected = static_cast<std::size_t>(1.1 * static_cast<double>(end - begin) /
+                                                 std::max(table.row_length, 32.0));
+  snapshot.position.reserve(expected);
+  snapshot.velocity.reserve(expected);
+
+  LineReader reader(file, begin);
+  Cells cells;
+  for (auto line = reader.next(); line && line->offset < end; line = reader.next()) {
+    if (!is_blank(line->text) && !is_comment(line->text)) {
+      split(line->text, table.dialect.separator, cells);
+      Row row = parse_row(file, *line, cells, columns, table.dialect.mark);
+      append(row, snapshot);
+    }
+  }
+  return snapshot;
+}
+
+}  // namespace reactio::io

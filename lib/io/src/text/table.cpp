@@ -1,0 +1,282 @@
+#include "text/table.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "failure.hpp"
+#include "text/dialect.hpp"
+#include "text/lines.hpp"
+
+namespace reactio::io {
+namespace {
+
+constexpr std::size_t max_sample_lines = 1000;  // Not counting comments and blank lines.
+constexpr std::size_t max_sample_length = 1 << 22;
+constexpr std::size_t max_count_lines = 5;
+constexpr std::string_view example = "--columns m,x,y,z,vx,vy,vz";
+
+struct SampleLine {
+  std::string text;
+  std::uint64_t offset = 0;
+  bool comment = false;
+  Cells cells{};  ///< None for a comment.
+  std::size_t numbers = 0;
+
+  [[nodiscard]] std::size_t width() const { return filled_width(cells); }
+};
+
+using Sample = std::vector<SampleLine>;
+
+/// The first lines that are not blank. Of a run of comments, only the last ones can be a header.
+Sample take_sample(const InputFile& file) {
+  constexpr std::size_t comments_kept = 8;
+  Sample sample;
+  LineReader reader(file);
+  std::size_t lines = 0;
+  std::size_t length = 0;
+  std::size_t comments = 0;
+  while (lines < max_sample_lines && length < max_sample_length) {
+    const std::optional<Line> line = reader.next();
+    if (!line) {
+      break;
+    }
+    if (is_blank(line->text)) {
+      continue;
+    }
+    const bool comment = is_comment(line->text);
+    comments = comment ? comments + 1 : 0;
+    if (comments > comments_kept) {
+      length -= (sample.end() - comments_kept)->text.size();
+      sample.erase(sample.end() - comments_kept);
+    }
+    sample.push_back({std::string(line->text), line->offset, comment});
+    lines += comment ? 0 : 1;
+    length += line->text.size();
+  }
+  return sample;
+}
+
+Dialect split_sample(const InputFile& file, Sample& sample) {
+  std::vector<std::string_view> lines;
+  for (const SampleLine& line : sample) {
+    if (!line.comment) {
+      lines.emplace_back(line.text);
+    }
+  }
+  const Dialect dialect = detect_dialect(file.path(), lines);
+  for (SampleLine& line : sample) {
+    if (!line.comment) {
+      split(line.text, dialect.separator, line.cells);
+      line.numbers = count_numbers(line.cells);
+    }
+  }
+  return dialect;
+}
+
+/// The commonest among the lines with three numbers or more, and the widest of equally common ones.
+std::size_t usual_width(const Sample& sample) {
+  std::map<std::size_t, std::size_t> lines_of_width;
+  for (const SampleLine& line : sample) {
+    lines_of_width[line.width()] += line.numbers >= 3 ? 1 : 0;
+  }
+  std::pair<std::size_t, std::size_t> best;
+  for (const auto& [width, lines] : lines_of_width) {
+    best = std::max(best, {lines, width});
+  }
+  return best.first > 0 ? best.second : 0;
+}
+
+/// Generous, so that a first row with a bad cell is reported, and not skipped as a title.
+bool looks_like_row(const SampleLine& line, std::size_t width) {
+  if (line.numbers > 0 && line.numbers == line.width() && line.width() != width) {
+    return false;  // A count, which is checked once the rows have been read.
+  }
+  // Without names of its own, pandas heads the columns 0, 1, 2, ...
+  const std::size_t skipped = !line.cells.empty() && line.cells[0].empty() ? 1 : 0;
+  bool counts_columns = width > 0 && line.width() == width;
+  for (std::size_t c = skipped; counts_columns && c < width; ++c) {
+    counts_columns = line.cells[c] == std::to_string(c - skipped);
+  }
+  return !counts_columns && ((line.numbers >= 3 && 2 * line.numbers > line.width()) ||
+                             (line.numbers >= 2 && line.width() == width &&
+                              (line.numbers >= 4 || 2 * line.numbers >= width)));
+}
+
+struct Headings {
+  const SampleLine* line = nullptr;
+  std::vector<std::string> names{};
+  Columns columns{};
+};
+
+/// The last line that names at least two coordinates. A comment must also have the table's width,
+/// or it is prose.
+Headings find_headings(std::span<const SampleLine> above, char separator, std::size_t width) {
+  Headings found;
+  for (const SampleLine& line : above) {
+    Headings headings{&line, split_headings(line.text, separator)};
+    std::ranges::transform(headings.names, std::back_inserter(headings.columns), column_named);
+    const auto coordinates = std::ranges::count_if(
+        headings.columns, [](Column c) { return c >= Column::x && c <= Column::z; });
+    const bool outranked = line.comment && found.line != nullptr && !found.line->comment;
+    if (coordinates >= 2 && !outranked &&
+        (!line.comment || width == 0 || headings.names.size() == width)) {
+      found = std::move(headings);
+    }
+  }
+  return found;
+}
+
+[[noreturn]] void fail_without_headings(const InputFile& file, std::span<const SampleLine> above,
+                                        char separator, std::size_t width) {
+  for (const SampleLine& line : above) {
+    const std::vector<std::string> names = split_headings(lower_case(line.text), separator);
+    if (std::ranges::count(names, "ra") > 0 && std::ranges::count(names, "dec") > 0) {
+      fail(file.path(),
+           "has sky coordinates (ra, dec) on line {}; convert them to Cartesian x, y and z, and "
+           "add a column of masses",
+           line_number(file, line.offset));
+    }
+  }
+  if (width == 0) {
+    fail(file.path(), "is text, but has no table of numbers in its first {} lines",
+         max_sample_lines);
+  }
+  if (width < 4) {
+    fail(file.path(), "has no masses: its rows have {} numbers, but a body needs m, x, y and z",
+         width);
+  }
+  fail(file.path(),
+       "cannot tell what its {} columns mean; name them in a header row, or as in {} (mass first) "
+       "or --columns {} (mass last), with _ for a column to skip",
+       width, width < 7 ? "--columns m,x,y,z" : example,
+       width < 7 ? "x,y,z,m" : "x,y,z,vx,vy,vz,m");
+}
+
+void use_headings(const InputFile& file, const Headings& headings, std::span<const Cells> rows,
+                  Table& table) {
+  if (const auto defect = defect_of(headings.columns)) {
+    fail(file.path(), "the header on line {}, {}, {}; {} names the columns otherwise",
+         line_number(file, headings.line->offset), quote(trim(headings.line->text)), *defect,
+         example);
+  }
+  table.columns = headings.columns;
+  table.units = units_in_headings(headings.names);
+  // Ids and types are often words, such as "Sun" and "star".
+  for (std::size_t c = 0; c < table.columns.size() && !rows.empty(); ++c) {
+    const auto is_number = [&](const Cells& row) {
+      return c < row.size() && parse_real(row[c], table.dialect.mark);
+    };
+    if (table.columns[c] > Column::vz && table.columns[c] != Column::other &&
+        std::ranges::none_of(rows, is_number)) {
+      table.warnings.push_back(
+          fmt::format("left out the column {}, which has no numbers", quote(headings.names[c])));
+      table.columns[c] = Column::other;
+    }
+  }
+}
+
+void note_count_lines(const InputFile& file, std::span<const SampleLine> above, Table& table) {
+  for (const SampleLine& line : above) {
+    if (line.numbers == 0 || line.numbers != line.width() || line.width() == table.columns.size()) {
+      continue;
+    }
+    CountLine count{line_number(file, line.offset), std::string(trim(line.text))};
+    for (const std::string_view cell : line.cells) {
+      if (!cell.empty() && cell.find_first_not_of("0123456789") == std::string_view::npos) {
+        count.candidates.push_back(parse_whole(cell, DecimalMark::point).value_or(0));
+      }
+    }
+    std::erase(count.candidates, 0);
+    // One or two numbers that are no counts are a time or the like; more are a row cut short.
+    if (!count.candidates.empty() || line.numbers >= 3) {
+      table.count_lines.push_back(count);
+    }
+    if (table.count_lines.size() > max_count_lines) {
+      fail(file.path(), "line {} has {} numbers, but the rows below it have {}", count.line_number,
+           line.numbers, table.columns.size());
+    }
+  }
+}
+
+}  // namespace
+
+Table inspect_table(const InputFile& file, std::string_view columns) {
+  Sample sample = take_sample(file);
+  if (sample.empty()) {
+    fail(file.path(), "is empty, but for blank lines");
+  }
+  Table table{.dialect = split_sample(file, sample)};
+  const char separator = table.dialect.separator;
+  const std::size_t width = usual_width(sample);
+  auto first = std::ranges::find_if(
+      sample, [&](const SampleLine& line) { return looks_like_row(line, width); });
+  const Headings headings = find_headings({sample.begin(), first}, separator, width);
+  if (headings.line != nullptr && !headings.line->comment) {
+    // Below a header, only units and rules may come before the rows. They have no numbers.
+    const auto below = sample.begin() + (headings.line - sample.data()) + 1;
+    first = std::find_if(below, first, [](const SampleLine& line) { return line.numbers > 1; });
+    for (const SampleLine& line : std::span(below, first)) {
+      if (!line.comment && line.numbers != line.width()) {
+        table.warnings.push_back(fmt::format("left out line {}, {}, which is not a row of numbers",
+                                             line_number(file, line.offset), quote(line.text)));
+      }
+    }
+  }
+  const std::span<const SampleLine> above(sample.begin(), first);
+  std::vector<Cells> rows;
+  for (const SampleLine& line : std::span(first, sample.end())) {
+    if (!line.comment) {
+      rows.push_back(line.cells);
+    }
+  }
+  const std::uint64_t length = LineReader(file).length();
+  if (rows.empty() && (headings.line == nullptr || headings.line != &sample.back())) {
+    fail_without_headings(file, above, separator, 0);
+  }
+
+  if (!columns.empty()) {
+    table.columns = parse_columns(columns);
+    const std::size_t cells = headings.line != nullptr ? headings.names.size() : width;
+    if (table.columns.size() > cells) {
+      fail(file.path(), "has {} columns, but --columns names {}", cells, table.columns.size());
+    }
+    table.columns.resize(cells, Column::other);
+  } else if (headings.line != nullptr) {
+    use_headings(file, headings, rows, table);
+  } else {
+    // Headings that we do not know may well mean something other than the usual.
+    const bool named = std::ranges::any_of(above, [&](const SampleLine& line) {
+      return line.numbers == 0 && line.width() == width && separator != ' ';
+    });
+    const std::optional<Columns> inferred = infer_columns(rows, table.dialect.mark);
+    if (named || !inferred) {
+      fail_without_headings(file, above, separator, width);
+    }
+    table.columns = *inferred;
+    table.warnings.push_back(fmt::format(
+        "took its columns to be {}, as no other can be masses; --columns says otherwise",
+        join(table.columns)));
+  }
+  note_count_lines(file, above, table);
+  table.first_row = rows.empty() ? length : first->offset;
+  if (rows.size() > 1) {
+    table.row_length =
+        static_cast<double>(sample.back().offset - table.first_row) / (rows.size() - 1.0);
+  }
+  return table;
+}
+
+void check_row_count(const std::filesystem::path& file, const Table& table, std::uint64_t rows) {
+  const auto agrees = [&](const CountLine& line) {
+    return std::ranges::count(line.candidates, rows) > 0;
+  };
+  if (!table.count_lines.empty() && std::ranges::none_of(table.count_lines, agrees)) {
+    const CountLine& line = table.count_lines.front();
+    fail(file,
+         "line {}, {}, is neither a row of {} cells nor the count of the {} rows below it; is the "
+         "file truncated? If the line means something else, start it with #",
+         line.line_number, quote(line.text), table.columns.size(), rows);
+  }
+}
+
+}  // namespace reactio::io
