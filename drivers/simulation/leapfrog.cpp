@@ -1,0 +1,156 @@
+#include "simulation/leapfrog.hpp"
+
+#include <algorithm>
+
+#include "reactio/io/files.hpp"
+
+namespace reactio::simulation {
+namespace {
+
+/// One core evaluates this many bodies in less time than many ranks take to agree on a tree.
+constexpr std::uint64_t small_set = 1024;
+
+constexpr int serial_solver_key = -1;
+
+}  // namespace
+
+Leapfrog::Leapfrog(MPI_Comm comm, const Options& options, bool own_softening, StepRule rule)
+    : comm_(comm), own_softening_(own_softening), rule_(rule), solver_(comm, options) {
+  // Even without bodies, a report names the threads and the vector target.
+  report_ = solver_.compute({}, {});
+  effort_.warnings = report_.warnings;
+}
+
+void Leapfrog::start(Particles& particles) {
+  Set all = whole_set(particles);
+  evaluate(all, /*has_estimate=*/false);
+  move_to_owners(particles);
+}
+
+void Leapfrog::advance(Particles& particles, double dt) {
+  Set all = whole_set(particles);
+  step(all, 0, dt);
+  move_to_owners(particles);
+}
+
+Leapfrog::Set Leapfrog::whole_set(Particles& particles) {
+  std::uint64_t count = particles.size();
+  MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_UINT64_T, MPI_SUM, comm_);
+  return {particles, comm_, solver_, count};
+}
+
+void Leapfrog::step(Set& set, int level, double dt) {
+  Particles& particles = set.particles;
+  effort_.deepest_level = std::max(effort_.deepest_level, level);
+  Selection fast;
+  if (level < rule_.levels) {
+    fast = select_fast(set.comm, particles, set.outer, dt, rule_.eta, solver_.options().G);
+  }
+  // Splitting costs n + 3 n_fast forces, and halving the step of all costs 2 n.
+  if (3 * fast.count > set.count) {
+    step(set, level + 1, dt / 2);
+    step(set, level + 1, dt / 2);
+    return;
+  }
+
+  add_scaled(particles.velocity, dt / 2, particles.acceleration);
+  add_scaled(particles.acceleration, 1, set.outer);  // The total, for the solver's error control.
+  if (fast.count > 1) {
+    advance_fast(set, fast, level, dt);
+  } else {
+    add_scaled(particles.position, dt, particles.velocity);
+  }
+  evaluate(set);
+  add_scaled(particles.velocity, dt / 2, particles.acceleration);
+}
+
+/// Takes the place of the drift.
+void Leapfrog::advance_fast(Set& set, const Selection& fast, int level, double dt) {
+  Particles& particles = set.particles;
+  std::vector<Particle> members(fast.mine.size());
+  std::transform(fast.mine.begin(), fast.mine.end(), members.begin(),
+                 [&](std::size_t i) { return particles.get(i); });
+  add_scaled(particles.position, dt, particles.velocity);
+
+  if (fast.count <= small_set && set.comm != MPI_COMM_SELF) {
+    // This level and all below it then pass without a message.
+    Loan loan(set.comm, members);
+    io::on_root(set.comm,
+                [&] { advance_subset(loan.particles(), fast.count, MPI_COMM_SELF, level, dt); });
+    loan.give_back(members);
+  } else {
+    advance_subset(members, fast.count, set.comm, level, dt);
+  }
+  for (std::size_t k = 0; k < members.size(); ++k) {
+    particles.set(fast.mine[k], members[k]);
+  }
+}
+
+/// The members come and go with their total accelerations. The enclosing set's kicks include the
+/// members' forces on each other, so those are taken out again here.
+void Leapfrog::advance_subset(std::span<Particle> members, std::uint64_t count, MPI_Comm comm,
+                              int level, double dt) {
+  Particles particles;
+  particles.append(members);
+  Set set{particles, comm, subset_solver(comm, level), count, particles.acceleration};
+  evaluate(set);
+  add_scaled(set.outer, -1, particles.acceleration);
+
+  add_scaled(particles.velocity, -dt / 2, particles.acceleration);
+  step(set, level + 1, dt / 2);
+  step(set, level + 1, dt / 2);
+  add_scaled(particles.velocity, -dt / 2, particles.acceleration);
+
+  add_scaled(particles.acceleration, 1, set.outer);
+  for (std::size_t k = 0; k < members.size(); ++k) {
+    members[k] = particles.get(k);
+  }
+}
+
+Solver& Leapfrog::subset_solver(MPI_Comm comm, int level) {
+  Options options = solver_.options();
+  if (comm != MPI_COMM_SELF) {
+    return subset_solvers_.try_emplace(level, comm, options).first->second;
+  }
+  options.threads = 1;
+  options.vector_target = report_.vector_target;
+  return subset_solvers_.try_emplace(serial_solver_key, options).first->second;
+}
+
+void Leapfrog::evaluate(Set& set, bool has_estimate) {
+  Particles& particles = set.particles;
+  const bool whole = &set.solver == &solver_;
+  const double started = MPI_Wtime();
+  Report report = set.solver.compute(
+      {.count = particles.size(),
+       .position = particles.position,
+       .mass = particles.mass,
+       .softening = own_softening_ ? Scalars(particles.softening) : Scalars(),
+       .previous_acceleration = has_estimate ? Vectors(particles.acceleration) : Vectors()},
+      {particles.acceleration, whole ? ScalarsOut(particles.potential) : ScalarsOut()});
+  effort_.force_seconds += MPI_Wtime() - started;
+  effort_.forces += set.count;
+  effort_.warnings.insert(effort_.warnings.end(), report.warnings.begin(), report.warnings.end());
+  if (whole) {
+    report_ = std::move(report);
+  }
+}
+
+/// An empty `from` stands for zeros.
+void Leapfrog::add_scaled(std::vector<Vec3>& to, double factor,
+                          const std::vector<Vec3>& from) const {
+#pragma omp parallel for num_threads(report_.threads) if (from.size() > 16 * small_set)
+  for (std::size_t i = 0; i < from.size(); ++i) {
+    for (std::size_t c = 0; c < 3; ++c) {
+      to[i][c] += factor * from[i][c];
+    }
+  }
+}
+
+void Leapfrog::move_to_owners(Particles& particles) {
+  if (report_.bodies_moved > 0) {
+    migrate(comm_, particles, solver_.owners());
+  }
+}
+
+}  // namespace reactio::simulation

@@ -1,0 +1,82 @@
+// Kick-drift-kick leapfrog with hierarchical steps (Pelupessy, Janes & Portegies Zwart 2012).
+//
+// With V(S) the potential energy of a set S by itself, and F the fast bodies among S,
+//
+//     H(S) = [V(S) - V(F)]  +  [kinetic energy of S \ F]  +  H(F).
+//
+// A step kicks with the first term, drifts the slow bodies, takes two half steps of H(F) in the
+// same way, and kicks again. Every force is the mutual gravity of one closed set, so every kick
+// conserves momentum.
+#pragma once
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <map>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "reactio/reactio.hpp"
+#include "simulation/particles.hpp"
+#include "simulation/step_rule.hpp"
+
+namespace reactio::simulation {
+
+/// Complete on rank 0 only.
+struct Effort {
+  double force_seconds = 0;
+  std::uint64_t forces = 0;  ///< Bodies, summed over the calls of the solver.
+  int deepest_level = 0;
+  std::vector<std::string> warnings{};
+};
+
+/// All calls are collective. A step's result is a function of the particles alone: not of their
+/// layout, nor of earlier steps.
+class Leapfrog {
+ public:
+  /// `own_softening`: take the lengths from the particles, not from `options`.
+  Leapfrog(MPI_Comm comm, const Options& options, bool own_softening, StepRule rule);
+
+  /// Gives new particles their accelerations and potentials, and moves them to their owners.
+  void start(Particles& particles);
+
+  /// Needs the accelerations at the start, and leaves those and the potentials at the end.
+  void advance(Particles& particles, double dt);
+
+  /// Of the last evaluation of all bodies.
+  [[nodiscard]] const Report& report() const { return report_; }
+  [[nodiscard]] const Effort& effort() const { return effort_; }
+
+ private:
+  /// A closed set of bodies. Between steps, `acceleration` is what they exert on each other.
+  struct Set {
+    Particles& particles;
+    MPI_Comm comm;
+    Solver& solver;
+    std::uint64_t count;        ///< Over all ranks.
+    std::vector<Vec3> outer{};  ///< What the other bodies exerted when the set was formed.
+  };
+
+  Set whole_set(Particles& particles);
+  void step(Set& set, int level, double dt);
+  void advance_fast(Set& set, const Selection& fast, int level, double dt);
+  void advance_subset(std::span<Particle> members, std::uint64_t count, MPI_Comm comm, int level,
+                      double dt);
+  Solver& subset_solver(MPI_Comm comm, int level);
+  void evaluate(Set& set, bool has_estimate = true);
+  void add_scaled(std::vector<Vec3>& to, double factor, const std::vector<Vec3>& from) const;
+  void move_to_owners(Particles& particles);
+
+  MPI_Comm comm_;
+  bool own_softening_;
+  StepRule rule_;
+  Solver solver_;
+  /// By level, since a solver balances its ranks by where the work lay in its last call.
+  std::map<int, Solver> subset_solvers_;
+  Report report_;
+  Effort effort_;
+};
+
+}  // namespace reactio::simulation

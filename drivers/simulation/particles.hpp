@@ -1,0 +1,72 @@
+// The bodies of a simulation, and how they travel between ranks.
+#pragma once
+
+#include <mpi.h>
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace reactio::simulation {
+
+using Vec3 = std::array<double, 3>;
+
+/// What only the output needs.
+struct Label {
+  std::uint64_t place = 0;  ///< In the input's order.
+  std::uint64_t id = 0;
+  std::uint8_t type = 1;
+};
+
+/// One body, packed for a journey.
+struct Particle {
+  Vec3 position{};
+  Vec3 velocity{};
+  Vec3 acceleration{};
+  double potential = 0;
+  double mass = 0;
+  double softening = 0;
+  Label label{};
+};
+
+/// This rank's bodies, an array per field so that a kick or a drift reads only what it needs.
+struct Particles {
+  std::vector<Vec3> position;
+  std::vector<Vec3> velocity;
+  std::vector<Vec3> acceleration;
+  std::vector<double> potential;
+  std::vector<double> mass;
+  std::vector<double> softening;
+  std::vector<Label> label;
+
+  [[nodiscard]] std::size_t size() const { return position.size(); }
+  void resize(std::size_t count);
+  [[nodiscard]] Particle get(std::size_t i) const;
+  void set(std::size_t i, const Particle& particle);
+  void append(std::span<const Particle> particles);
+};
+
+/// Collective. Sends each body to its owner. Touches only those that move, and keeps no order.
+void migrate(MPI_Comm comm, Particles& particles, std::span<const int> owners);
+
+/// A few bodies, lent by all ranks to rank 0.
+class Loan {
+ public:
+  /// Collective.
+  Loan(MPI_Comm comm, std::span<const Particle> mine);
+
+  /// Everyone's on rank 0; none elsewhere.
+  std::span<Particle> particles() { return all_; }
+
+  /// Collective. Returns them, in their new state, to where they came from.
+  void give_back(std::span<Particle> mine) const;
+
+ private:
+  MPI_Comm comm_;
+  std::vector<int> counts_;
+  std::vector<int> offsets_;
+  std::vector<Particle> all_;
+};
+
+}  // namespace reactio::simulation

@@ -1,0 +1,55 @@
+#include "simulation/step_rule.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace reactio::simulation {
+
+Selection select_fast(MPI_Comm comm, const Particles& particles, std::span<const Vec3> outer,
+                      double dt, double eta, double G) {
+  const double limit_per_length = 2 * eta / (dt * dt);  // Of |a|, for a unit softening length.
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  std::array least{infinity, infinity};
+  double& least_mass = least[0];
+  double& least_softening = least[1];
+
+  std::vector<std::uint8_t> hurried(particles.size());
+  for (std::size_t i = 0; i < particles.size(); ++i) {
+    double squared = 0;
+    for (std::size_t c = 0; c < 3; ++c) {
+      const double a = particles.acceleration[i][c] + (outer.empty() ? 0 : outer[i][c]);
+      squared += a * a;
+    }
+    const double limit = limit_per_length * particles.softening[i];
+    if (squared > limit * limit) {
+      hurried[i] = 1;
+      least_mass = std::min(least_mass, particles.mass[i]);
+      least_softening = std::min(least_softening, particles.softening[i]);
+    }
+  }
+  MPI_Allreduce(MPI_IN_PLACE, least.data(), least.size(), MPI_DOUBLE, MPI_MIN, comm);
+  if (least_mass == infinity) {
+    return {};
+  }
+
+  // A pair interacts on the longer of its two steps. Partners of like mass are hurried together,
+  // but a black hole hardly feels the star that it swings round, and must be sent down with it.
+  // Four times the acceleration is one level.
+  const auto may_be_the_cause = [&](std::size_t i) {
+    const double length = std::max(particles.softening[i], least_softening);
+    return particles.mass[i] > 4 * least_mass &&
+           std::abs(G) * particles.mass[i] > limit_per_length * least_softening * length * length;
+  };
+  Selection fast;
+  for (std::size_t i = 0; i < particles.size(); ++i) {
+    if (hurried[i] != 0 || may_be_the_cause(i)) {
+      fast.mine.push_back(i);
+    }
+  }
+  fast.count = fast.mine.size();
+  MPI_Allreduce(MPI_IN_PLACE, &fast.count, 1, MPI_UINT64_T, MPI_SUM, comm);
+  return fast;
+}
+
+}  // namespace reactio::simulation

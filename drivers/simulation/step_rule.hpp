@@ -1,0 +1,30 @@
+// Which bodies need a shorter step. Only counts and minima cross ranks, never a rounded sum, so
+// the choice does not depend on the layout.
+#pragma once
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "simulation/particles.hpp"
+
+namespace reactio::simulation {
+
+struct StepRule {
+  int levels = 0;      ///< A step may be halved this many times.
+  double eta = 0.025;  ///< A body wants a step of at most sqrt(2 eta softening / |a|).
+};
+
+struct Selection {
+  std::vector<std::size_t> mine;
+  std::uint64_t count = 0;  ///< Over all ranks.
+};
+
+/// Collective. The bodies for which `dt` is too long, with those that may be the cause of it.
+/// `outer` is empty, or what each body feels in addition to its `acceleration`.
+Selection select_fast(MPI_Comm comm, const Particles& particles, std::span<const Vec3> outer,
+                      double dt, double eta, double G);
+
+}  // namespace reactio::simulation
