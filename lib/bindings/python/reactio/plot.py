@@ -130,7 +130,7 @@ def density(
     rows = -(-len(views) // columns)
     inches = min(6, 12 / columns)
     figure = Figure(figsize=(inches * columns, inches * rows), facecolor="black")
-    grid = figure.add_gridspec(rows, columns, 0, 0, 1, 1, wspace=0, hspace=0)
+    grid = figure.add_gridspec(rows, columns, left=0, bottom=0, right=1, top=1, wspace=0, hspace=0)
     for index, (view, image) in enumerate(zip(views, images, strict=True)):
         axes = figure.add_subplot(grid[index])
         brightness = np.log10(np.maximum(image / peak, 10**-_DECADES))

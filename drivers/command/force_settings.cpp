@@ -1,0 +1,166 @@
+#include "command/force_settings.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <sstream>
+
+#include "reactio/error.hpp"
+
+namespace reactio::command {
+namespace {
+
+template <class Enum>
+Enum choice(const Arguments& arguments, const std::string& name, Enum (*parse)(std::string_view),
+            Enum fallback) {
+  try {
+    return arguments.has(name) ? parse(*arguments.text(name)) : fallback;
+  } catch (const Error& error) {
+    throw UsageError(error.what());
+  }
+}
+
+std::string counted(int count, const char* noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+}  // namespace
+
+Parameters force_parameters() {
+  return {
+      {"tolerance", "T", "99% of the bodies get a relative force error below T [1e-3]"},
+      {"theta", "X", "Use a fixed opening angle in place of the tolerance"},
+      {"order", "P", "Order of the expansions, 2 to 8 [from the tolerance; 3 with --theta]"},
+      {"method", "M", "mutual, tree or direct [mutual]"},
+      {"precision", "P", "auto, mixed or double [auto]"},
+      {"kernel", "K", "Softening kernel: plummer, p1, biweight or spline [plummer]"},
+      {"softening", "EPS", "Plummer-equivalent length; 'file'; or by type, as in 1=0.4,2=0.2 [0]"},
+      {"G", "X", "Newton's constant [from the file's units, else 1]"},
+      {"reproducible", "", "Ask for the same bits on any number of ranks and threads"},
+      {"threads", "N", "Threads per rank [OMP_NUM_THREADS, else the rank's share of the cores]"},
+      {"vector-target", "NAME", "Instruction set, such as AVX2 [the best that all ranks have]"}};
+}
+
+ForceSettings::ForceSettings(const Arguments& arguments) {
+  if (arguments.has("tolerance") && arguments.has("theta")) {
+    throw UsageError("give --tolerance or --theta, not both");
+  }
+  options_.tolerance = arguments.number("tolerance").value_or(options_.tolerance);
+  options_.theta = arguments.number("theta");
+  options_.order = arguments.whole("order", min_order, max_order);
+  options_.method = choice(arguments, "method", parse_method, options_.method);
+  options_.precision = choice(arguments, "precision", parse_precision, options_.precision);
+  options_.kernel = choice(arguments, "kernel", parse_kernel, options_.kernel);
+  options_.reproducible = arguments.flag("reproducible");
+  options_.threads = static_cast<int>(arguments.whole("threads", 0, INT32_MAX).value_or(0));
+  options_.vector_target = arguments.text("vector-target").value_or("");
+  if (const auto G = arguments.number("G")) {
+    options_.G = *G;
+    G_source_ = "as given";
+  }
+  parse_softening(arguments);
+}
+
+void ForceSettings::parse_softening(const Arguments& arguments) {
+  const std::string text = arguments.text("softening").value_or("0");
+  if (const auto length = to_number(text)) {
+    options_.softening = *length;
+    return;
+  }
+  softening_ = text;
+  if (softening_from_file()) {
+    return;
+  }
+  std::istringstream list(text + ',');
+  for (std::string item; std::getline(list, item, ',');) {
+    std::erase(item, ' ');
+    const std::size_t equals = item.find('=');
+    const double type = to_number(item.substr(0, equals)).value_or(-1);
+    const double length = to_number(item.substr(equals + 1)).value_or(-1);
+    if (equals == std::string::npos || type < 0 || type > UINT8_MAX || type != std::floor(type) ||
+        length < 0 || !softening_by_type_.emplace(static_cast<std::size_t>(type), length).second) {
+      arguments.reject("softening", "a length, 'file', or one length per type as in 1=0.4,2=0.2");
+    }
+  }
+}
+
+void ForceSettings::adapt_to(Session& session, io::Snapshot& snapshot) {
+  if (snapshot.header.cosmology) {
+    session.warn(
+        {"this cosmological box is treated as isolated: there are no periodic images and "
+         "no expansion, and its coordinates are taken as they are"});
+  }
+  if (G_source_.empty()) {
+    options_.G = snapshot.header.G.value_or(1);
+    G_source_ = snapshot.header.G ? "from " + snapshot.origin.G_source : "the default";
+  }
+  snapshot.header.G = options_.G;
+}
+
+std::optional<std::vector<double>> ForceSettings::lengths(const io::Snapshot& snapshot) const {
+  if (softening_.empty()) {
+    return std::nullopt;
+  }
+  if (softening_from_file()) {
+    if (!snapshot.softening) {
+      throw Error(ErrorKind::bad_input,
+                  fmt::format("--softening file: {} does not have a softening length for every "
+                              "body; give one length, or one per type as in 1=0.4,2=0.2",
+                              snapshot.origin.files.at(0).string()));
+    }
+    return snapshot.softening;
+  }
+  const auto& counts = snapshot.origin.bodies_by_type;
+  for (std::size_t type = 0; type < counts.size(); ++type) {
+    if (counts[type] > 0 && !softening_by_type_.contains(type)) {
+      throw Error(ErrorKind::bad_option,
+                  fmt::format("--softening {} gives no length for the {} bodies of type {}",
+                              softening_, counts[type], type));
+    }
+  }
+  std::vector<double> lengths(snapshot.size());
+  std::transform(snapshot.type.begin(), snapshot.type.end(), lengths.begin(),
+                 [&](std::size_t type) { return softening_by_type_.at(type); });
+  return lengths;
+}
+
+void ForceSettings::describe(const Session& session, const Report& report) const {
+  session.row("bodies", std::to_string(report.bodies));
+  session.row("layout", counted(report.ranks, "rank") + " x " + counted(report.threads, "thread"));
+  session.row("vector target", report.vector_target);
+  std::string method(name(options_.method));
+  if (options_.method != Method::direct) {
+    method += options_.theta ? fmt::format(", theta {}", *options_.theta)
+                             : fmt::format(", tolerance {}", options_.tolerance);
+    method += fmt::format(", order {}", report.order);
+  }
+  session.row("method", fmt::format("{}, {} precision", method, name(report.precision)));
+  const std::string length =
+      softening_.empty() ? fmt::format("{}", options_.softening) : softening_;
+  session.row("softening",
+              length == "0" ? "none" : fmt::format("{} ({})", length, name(options_.kernel)));
+  session.row("G", fmt::format("{:.9g} ({})", options_.G, G_source_));
+}
+
+Record ForceSettings::record() const {
+  Record record{{"method", std::string(name(options_.method))},
+                {"precision", std::string(name(options_.precision))},
+                {"kernel", std::string(name(options_.kernel))},
+                {"softening", options_.softening},
+                {"G", options_.G},
+                {"reproducible", options_.reproducible}};
+  record[options_.theta ? "theta" : "tolerance"] = options_.theta.value_or(options_.tolerance);
+  if (options_.order) {
+    record["order"] = std::int64_t{*options_.order};
+  }
+  if (!softening_.empty()) {
+    record["softening"] = softening_;
+  }
+  if (!options_.vector_target.empty()) {
+    record["vector-target"] = options_.vector_target;
+  }
+  return record;
+}
+
+}  // namespace reactio::command

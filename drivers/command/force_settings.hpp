@@ -1,0 +1,54 @@
+// The options that `forces` and `run` share.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "command/arguments.hpp"
+#include "command/session.hpp"
+#include "reactio/io/snapshot.hpp"
+#include "reactio/options.hpp"
+#include "reactio/report.hpp"
+
+namespace reactio::command {
+
+Parameters force_parameters();
+
+class ForceSettings {
+ public:
+  explicit ForceSettings(const Arguments& arguments);
+
+  [[nodiscard]] const Options& options() const { return options_; }
+  [[nodiscard]] bool softening_from_file() const { return softening_ == "file"; }
+  [[nodiscard]] bool has_softening() const {
+    return options_.softening != 0 || !softening_.empty();
+  }
+
+  void pin_vector_target(const std::string& target) { options_.vector_target = target; }
+
+  /// Settles G (the user's, else the file's, else 1) and records it in the snapshot's header.
+  /// Warns of physics that the file implies and the solver leaves out.
+  void adapt_to(Session& session, io::Snapshot& snapshot);
+
+  /// This rank's softening lengths; nothing if `options().softening` serves for all. Throws on
+  /// every rank if the snapshot lacks what --softening refers to.
+  [[nodiscard]] std::optional<std::vector<double>> lengths(const io::Snapshot& snapshot) const;
+
+  /// Prints the head of a summary: bodies, layout, method, softening and G.
+  void describe(const Session& session, const Report& report) const;
+
+  /// The options in force, in a form that can be given again.
+  [[nodiscard]] Record record() const;
+
+ private:
+  void parse_softening(const Arguments& arguments);
+
+  Options options_;
+  std::string softening_;  ///< As given, unless it is one number.
+  std::map<std::size_t, double> softening_by_type_;
+  std::string G_source_;  ///< Empty until G is settled.
+};
+
+}  // namespace reactio::command

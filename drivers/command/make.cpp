@@ -1,0 +1,78 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "command/commands.hpp"
+#include "command/files.hpp"
+#include "models/models.hpp"
+#include "reactio/io/files.hpp"
+
+namespace reactio::command {
+namespace {
+
+models::Model parse_model(const Arguments& arguments) {
+  arguments.require("model", "the model: plummer, hernquist, group, cube or collision");
+  arguments.require("bodies", "-n N");
+  models::Model model;
+  try {
+    model.shape = models::parse_shape(*arguments.text("model"));
+  } catch (const std::invalid_argument& error) {
+    throw UsageError(error.what());
+  }
+  // A collision needs a body in each part of each galaxy.
+  model.bodies = *arguments.whole("bodies", model.shape == models::Shape::collision ? 20 : 0,
+                                  std::int64_t{1} << 48);
+  model.seed = arguments.whole("seed", 0).value_or(1);
+  return model;
+}
+
+void fill_share(const Session& session, const models::Model& model, io::Snapshot& snapshot) {
+  const auto start = [&](std::uint64_t rank) {
+    return model.bodies / session.ranks() * rank + std::min(rank, model.bodies % session.ranks());
+  };
+  const std::uint64_t first = start(session.rank());
+  const std::size_t count = start(session.rank() + 1) - first;
+  snapshot.position.resize(count);
+  snapshot.velocity.resize(count);
+  snapshot.mass.resize(count);
+  snapshot.id.resize(count);
+  snapshot.type.resize(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    const models::Body body = models::make_body(model, first + i);
+    snapshot.position[i] = body.position;
+    snapshot.velocity[i] = body.velocity;
+    snapshot.mass[i] = body.mass;
+    snapshot.id[i] = first + i + 1;
+    snapshot.type[i] = static_cast<std::uint8_t>(body.type);
+  }
+}
+
+void make(Session& session, const Arguments& arguments) {
+  const models::Model model = parse_model(arguments);
+  const auto output = checked_output(session, arguments);
+  const std::string shape = *arguments.text("model");
+  io::Snapshot snapshot;
+  io::collectively(session.comm(), [&] { fill_share(session, model, snapshot); });
+  stamp(snapshot.header, "make",
+        {{"model", shape}, {"seed", static_cast<std::int64_t>(model.seed)}});
+  io::write(session.comm(), output, snapshot, {.overwrite = arguments.flag("overwrite")});
+  session.print(fmt::format("wrote {}: {}, {} bodies, seed {}\n", output.string(), shape,
+                            model.bodies, model.seed));
+}
+
+}  // namespace
+
+Command make_command() {
+  const Parameters own{{.name = "model",
+                        .value = "MODEL",
+                        .help = "plummer, hernquist, group, cube or collision",
+                        .positional = true},
+                       {"bodies", "N", "How many bodies", 'n'},
+                       {"seed", "S", "A seed gives the same bodies on any number of ranks [1]"}};
+  return {"make", "Write a model galaxy, in units with G = 1", own + output_parameters(),
+          "  reactio make plummer -n 1e5 -o plummer.hdf5\n"
+          "  reactio make collision -n 2e5 --seed 7 -o pair.hdf5",
+          make};
+}
+
+}  // namespace reactio::command

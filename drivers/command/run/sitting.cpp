@@ -1,0 +1,166 @@
+#include "command/run/sitting.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "command/run/progress.hpp"
+#include "command/run/toml.hpp"
+
+namespace reactio::command {
+
+Sitting::Sitting(Session& session, RunSettings settings, RunState state, RunFolder& folder,
+                 Watch& watch)
+    : session_(session),
+      settings_(std::move(settings)),
+      state_(std::move(state)),
+      folder_(folder),
+      watch_(watch),
+      leapfrog_(session.comm(), settings_.forces.options(), state_.own_softening, settings_.rule),
+      earlier_wall_seconds_(state_.wall_seconds) {
+  const simulation::Clock& clock = state_.clock;
+  if (settings_.until < clock.now - clock.slack(clock.now)) {
+    throw Error(ErrorKind::bad_option,
+                fmt::format("--until {} lies before the bodies' time, which is {}", settings_.until,
+                            clock.now));
+  }
+  if (!clock.resolves(settings_.until)) {
+    throw Error(ErrorKind::bad_option,
+                fmt::format("--dt {} is lost in the round-off of times from {} to {}", clock.dt,
+                            clock.start, settings_.until));
+  }
+  if (settings_.forces.options().reproducible) {
+    // Another instruction set rounds differently, and the next sitting may be on other nodes.
+    settings_.forces.pin_vector_target(leapfrog_.report().vector_target);
+  }
+}
+
+void Sitting::start() {
+  const double began = watch_.elapsed();
+  leapfrog_.start(state_.particles);
+  watch_.saw_step(watch_.elapsed() - began);
+  measure();
+  state_.initial_energy = totals_.energy();
+  state_.initial_momentum = totals_.momentum;
+  settings_.forces.describe(session_, leapfrog_.report());
+}
+
+void Sitting::proceed() {
+  measure();
+  checkpoint();
+  folder_.save_options(to_toml(settings_.record()));
+  folder_.rewind(state_.rows, state_.snapshots);
+  if (state_.rows == 0) {
+    record(/*with_snapshot=*/true);
+  }
+  summarise(step_until_stopped());
+}
+
+Verdict Sitting::step_until_stopped() {
+  simulation::Clock& clock = state_.clock;
+  const double end = settings_.until;
+  const auto snapshots_due = [&] {
+    return settings_.snapshot_every ? clock.intervals(*settings_.snapshot_every) : 0;
+  };
+  Progress progress(session_, settings_.progress_bar, clock.start, clock.now, end);
+  std::size_t warnings_seen = 0;
+  const double loop_began = watch_.elapsed();
+  const double earlier_force_seconds = leapfrog_.effort().force_seconds;
+  output_seconds_ = 0;
+
+  Verdict verdict = Verdict::carry_on;
+  while (!clock.has_reached(end)) {
+    verdict =
+        watch_.verdict(session_.comm(), settings_.checkpoint_seconds, settings_.max_wall_seconds);
+    if (verdict > Verdict::checkpoint) {
+      break;
+    }
+    if (verdict == Verdict::checkpoint) {
+      checkpoint();
+    }
+    const double step_began = watch_.elapsed();
+    const double due_before = snapshots_due();
+    leapfrog_.advance(state_.particles, clock.tick(end));
+    ++steps_;
+    measure();
+    watch_.saw_step(watch_.elapsed() - step_began);
+    record(snapshots_due() > due_before || clock.has_reached(end));
+
+    if (const auto& warnings = leapfrog_.effort().warnings; warnings.size() > warnings_seen) {
+      progress.end_line();
+      session_.warn(warnings);
+      warnings_seen = warnings.size();
+    }
+    progress.update(clock.now, energy_error());
+  }
+  checkpoint();
+  step_seconds_ = watch_.elapsed() - loop_began;
+  force_seconds_ = leapfrog_.effort().force_seconds - earlier_force_seconds;
+  return verdict;
+}
+
+void Sitting::measure() {
+  totals_ = simulation::sum_totals(session_.comm(), state_.particles, leapfrog_.report().threads);
+  if (!std::isfinite(totals_.energy())) {
+    throw Error(ErrorKind::bad_input,
+                fmt::format("the energy overflows at time {}", state_.clock.now));
+  }
+}
+
+void Sitting::record(bool with_snapshot) {
+  const double began = watch_.elapsed();
+  state_.wall_seconds = earlier_wall_seconds_ + began;
+  folder_.add_row(state_.clock.now, totals_, state_.wall_seconds);
+  ++state_.rows;
+  if (with_snapshot) {
+    write_state(session_, settings_, state_, FileKind::snapshot,
+                folder_.snapshot(state_.snapshots++));
+  }
+  output_seconds_ += watch_.elapsed() - began;
+}
+
+void Sitting::checkpoint() {
+  const double began = watch_.elapsed();
+  folder_.flush_rows();
+  write_state(session_, settings_, state_, FileKind::checkpoint, folder_.checkpoint());
+  const double seconds = watch_.elapsed() - began;
+  watch_.saw_checkpoint(seconds);
+  output_seconds_ += seconds;
+}
+
+double Sitting::energy_error() const {
+  const double initial = state_.initial_energy;
+  return (totals_.energy() - initial) / (initial != 0 ? std::abs(initial) : 1);
+}
+
+void Sitting::summarise(Verdict verdict) const {
+  const auto& p = totals_.momentum;
+  const auto& p0 = state_.initial_momentum;
+  const double drift = std::hypot(p[0] - p0[0], p[1] - p0[1], p[2] - p0[2]);
+  session_.row("energy error", fmt::format("{:+.1e}", energy_error()));
+  session_.row("momentum change", fmt::format("{:.1e} of the sum of m|v|",
+                                              drift > 0 ? drift / totals_.momentum_scale : 0));
+  if (steps_ > 0) {
+    const simulation::Effort& effort = leapfrog_.effort();
+    session_.row("steps", fmt::format("{} full, shortest dt/{}, {:.1f} forces a body in all",
+                                      steps_, std::int64_t{1} << effort.deepest_level,
+                                      static_cast<double>(effort.forces) /
+                                          static_cast<double>(leapfrog_.report().bodies)));
+    session_.row(
+        "time in steps",
+        fmt::format("{:.3g} s: forces {:.1f}%, output {:.1f}%, the rest {:.1f}%", step_seconds_,
+                    100 * force_seconds_ / step_seconds_, 100 * output_seconds_ / step_seconds_,
+                    100 * (1 - (force_seconds_ + output_seconds_) / step_seconds_)));
+  }
+  const std::string folder = folder_.path().string();
+  if (verdict > Verdict::checkpoint) {
+    session_.print(
+        fmt::format("stopped at t = {:.9g} {}; go on with --resume {}\n", state_.clock.now,
+                    verdict == Verdict::signalled ? "on a signal" : "for wall time", folder));
+  } else {
+    session_.print(fmt::format("reached t = {:.9g}; the last snapshot is {}\n", state_.clock.now,
+                               folder_.snapshot(state_.snapshots - 1).string()));
+  }
+}
+
+}  // namespace reactio::command

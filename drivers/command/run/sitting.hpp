@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+
+#include "command/run/folder.hpp"
+#include "command/run/settings.hpp"
+#include "command/run/state.hpp"
+#include "command/run/watch.hpp"
+#include "command/session.hpp"
+#include "simulation/leapfrog.hpp"
+#include "simulation/totals.hpp"
+
+namespace reactio::command {
+
+/// One process's stretch of a run. All calls are collective.
+///
+/// The checkpoint is the truth: it counts the rows and snapshots that go with it, and a sitting
+/// begins by dropping any others. So a kill at any moment leaves a folder that can be resumed.
+class Sitting {
+ public:
+  /// Throws if the settings do not suit the state. Touches no file.
+  Sitting(Session& session, RunSettings settings, RunState state, RunFolder& folder, Watch& watch);
+
+  /// For a new run: the first forces and totals. Touches no file.
+  void start();
+
+  /// Steps until the end, a signal or the wall-time limit, and leaves a checkpoint.
+  void proceed();
+
+ private:
+  Verdict step_until_stopped();
+  void record(bool with_snapshot);
+  void checkpoint();
+  void measure();
+  void summarise(Verdict verdict) const;
+  [[nodiscard]] double energy_error() const;
+
+  Session& session_;
+  RunSettings settings_;
+  RunState state_;
+  RunFolder& folder_;
+  Watch& watch_;
+  simulation::Leapfrog leapfrog_;
+  simulation::Totals totals_;
+  double earlier_wall_seconds_;
+  std::int64_t steps_ = 0;
+  double step_seconds_ = 0;    ///< In the loop over steps, and of that
+  double force_seconds_ = 0;   ///< in the solver
+  double output_seconds_ = 0;  ///< and writing files.
+};
+
+}  // namespace reactio::command

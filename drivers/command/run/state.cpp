@@ -1,0 +1,124 @@
+#include "command/run/state.hpp"
+
+#include "command/files.hpp"
+#include "reactio/error.hpp"
+#include "reactio/io/files.hpp"
+
+namespace reactio::command {
+namespace {
+
+constexpr std::int64_t checkpoint_version = 1;
+
+/// Calls `visit(attribute name, value)` for all that a checkpoint has and a snapshot has not.
+template <class State, class Visit>
+void for_each_counter(State& state, Visit visit) {
+  visit("start_time", state.clock.start);
+  visit("rows", state.rows);
+  visit("snapshots", state.snapshots);
+  visit("wall_time", state.wall_seconds);
+  visit("initial_energy", state.initial_energy);
+  visit("initial_px", state.initial_momentum[0]);
+  visit("initial_py", state.initial_momentum[1]);
+  visit("initial_pz", state.initial_momentum[2]);
+}
+
+Error bad_file(const io::Origin& origin, const std::string& why) {
+  return {ErrorKind::bad_input, origin.files.at(0).string() + ": " + why};
+}
+
+template <class T>
+T counter(const io::Header& header, const io::Origin& origin, const std::string& name) {
+  const auto found = header.attributes.find(name);
+  if (found == header.attributes.end() || !std::holds_alternative<T>(found->second)) {
+    throw bad_file(origin, "is not a checkpoint: it lacks the attribute '" + name + "'");
+  }
+  return std::get<T>(found->second);
+}
+
+}  // namespace
+
+RunState state_from_input(Session& session, RunSettings& settings, io::Snapshot snapshot) {
+  if (snapshot.origin.bodies == 0) {
+    throw bad_file(snapshot.origin, "has no bodies to move");
+  }
+  if (!snapshot.origin.has_velocities) {
+    session.warn({"the input lacks velocities; bodies without one start at rest"});
+  }
+  settings.forces.adapt_to(session, snapshot);
+  const double time = snapshot.header.time;
+  RunState state{.header = snapshot.header, .clock = {time, settings.dt, time}};
+  state.header.cosmology.reset();  // From here on, the time is no scale factor.
+
+  io::collectively(session.comm(), [&] {
+    const std::size_t count = snapshot.size();
+    auto lengths = settings.forces.lengths(snapshot);
+    state.own_softening = lengths.has_value();
+    simulation::Particles& particles = state.particles;
+    particles.position = std::move(snapshot.position);
+    particles.velocity = std::move(snapshot.velocity);
+    particles.mass = std::move(snapshot.mass);
+    particles.acceleration = std::move(snapshot.acceleration).value_or(std::vector<io::Vec3>());
+    particles.potential = std::move(snapshot.potential).value_or(std::vector<double>());
+    particles.softening = std::move(lengths).value_or(std::vector<double>());
+    particles.softening.resize(count, settings.forces.options().softening);
+    particles.resize(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      particles.label[i] = {snapshot.first + i, snapshot.id[i], snapshot.type[i]};
+    }
+  });
+  return state;
+}
+
+io::Snapshot read_checkpoint(const Session& session, const std::filesystem::path& path) {
+  io::Snapshot checkpoint = io::read(session.comm(), path, {.forces = true});
+  const io::Origin& origin = checkpoint.origin;
+  if (counter<std::int64_t>(checkpoint.header, origin, "checkpoint_version") > checkpoint_version) {
+    throw bad_file(origin, "was written by a newer reactio");
+  }
+  if (!checkpoint.acceleration || !checkpoint.potential) {
+    throw bad_file(origin, "is not a checkpoint: it lacks accelerations or potentials");
+  }
+  return checkpoint;
+}
+
+RunState state_from_checkpoint(Session& session, RunSettings& settings, io::Snapshot checkpoint) {
+  const io::Origin origin = checkpoint.origin;
+  RunState state = state_from_input(session, settings, std::move(checkpoint));
+  for_each_counter(state, [&]<class T>(const char* name, T& value) {
+    value = counter<T>(state.header, origin, name);
+  });
+  return state;
+}
+
+void write_state(const Session& session, const RunSettings& settings, const RunState& state,
+                 FileKind kind, const std::filesystem::path& path) {
+  io::Snapshot snapshot{.header = state.header};
+  snapshot.header.time = state.clock.now;
+  stamp(snapshot.header, "run", settings.record());
+  if (kind == FileKind::checkpoint) {
+    auto& attributes = snapshot.header.attributes;
+    attributes["checkpoint_version"] = checkpoint_version;
+    for_each_counter(state, [&](const char* name, auto value) { attributes[name] = value; });
+  }
+
+  std::vector<std::uint64_t> places;
+  io::collectively(session.comm(), [&] {
+    const simulation::Particles& particles = state.particles;
+    snapshot.position = particles.position;
+    snapshot.velocity = particles.velocity;
+    snapshot.mass = particles.mass;
+    snapshot.acceleration = particles.acceleration;
+    snapshot.potential = particles.potential;
+    if (settings.forces.softening_from_file()) {
+      snapshot.softening = particles.softening;
+    }
+    for (const simulation::Label& label : particles.label) {
+      places.push_back(label.place);
+      snapshot.id.push_back(label.id);
+      snapshot.type.push_back(label.type);
+    }
+  });
+  io::write(session.comm(), path, snapshot, {.overwrite = true, .places = places});
+}
+
+}  // namespace reactio::command
