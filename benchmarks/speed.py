@@ -6,9 +6,10 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-import reactio
 from output import count, print_table
 from workload import Bodies, FirstCall, Reference, fastest, make_model, use_one_core
+
+import reactio
 
 TOLERANCES = (1e-2, 1e-3, 1e-4)
 Cases = dict[str, Callable[[], reactio.Report]]

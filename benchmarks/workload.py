@@ -12,9 +12,10 @@ from typing import Any, TypeVar
 
 import h5py
 import numpy as np
-import reactio
 from numpy.typing import NDArray
 from output import ROOT
+
+import reactio
 
 Array = NDArray[np.floating[Any]]
 Result = TypeVar("Result")
