@@ -1,0 +1,170 @@
+#include "engine/cloud.hpp"
+
+#include <cstring>
+#include <limits>
+
+#include "interact/collect.hpp"
+#include "interact/estimate.hpp"
+
+namespace reactio::detail {
+namespace {
+
+template <class Real>
+void check_range(const Collected& collected, const Survey& survey, const Units& units, double G) {
+  constexpr std::array names{"a potential", "an acceleration", "a tidal tensor"};
+  for (std::size_t degree = 0; degree < names.size(); ++degree) {
+    const bool narrow = survey.float_output[degree];
+    const double largest = collected.largest[degree];
+    if (!std::isfinite(largest)) {
+      throw Error(ErrorKind::bad_input,
+                  std::string(names[degree]) + " overflows: bodies are too close for the size of the system; soften them" +
+                      (sizeof(Real) == sizeof(float) ? " or ask for double precision" : ""));
+    }
+    if (largest > 0 && !(std::abs(largest * units.field(G, static_cast<int>(degree))) <=
+          (narrow ? std::numeric_limits<float>::max() : std::numeric_limits<double>::max()))) {
+      throw Error(ErrorKind::bad_input, std::string(names[degree]) + " is too large for an array of " +
+                                            (narrow ? "floats" : "doubles") + " in these units");
+    }
+  }
+}
+
+template <class Real>
+void write_results(const Real* rows, std::size_t columns, std::span<const Index> row_numbers,
+                   std::size_t begin, std::size_t end, const Flags active, const Fields fields,
+                   const std::array<double, 3> factor) {
+  constexpr std::size_t lookahead = 24;
+  for (std::size_t i = begin; i < end; ++i) {
+    __builtin_prefetch(rows + row_numbers[std::min(i + lookahead, end - 1)] * columns);
+    if (active && !active.get(i)) {
+      continue;
+    }
+    const Real* row = rows + row_numbers[i] * columns;
+    if (fields.potential) {
+      fields.potential.set(i, 0, 0 - factor[0] * row[0]);
+    }
+    for (std::size_t k = 0; fields.acceleration && k < 3; ++k) {
+      fields.acceleration.set(i, k, factor[1] * row[1 + k]);
+    }
+    for (std::size_t k = 0; fields.tidal && k < 6; ++k) {
+      fields.tidal.set(i, k, factor[2] * row[4 + k]);
+    }
+  }
+}
+
+}  // namespace
+
+template <class Real>
+template <class Write, class Read>
+void Cloud<Real>::share_patches(std::size_t record_bytes, Journal& journal, const Write& write,
+                                const Read& read) {
+  const Communicator& comm = context_.comm;
+  const Assignment& assignment = partition_.assignment();
+  const std::vector<TopPatch>& patches = partition_.top().patches;
+  std::vector<int> counts;
+  std::vector<int> starts;
+  journal.trouble.attempt([&] {
+    for (int rank = 0; rank < comm.size(); ++rank) {
+      starts.push_back(static_cast<int>(assignment.first_patch[rank]));
+      counts.push_back(static_cast<int>(assignment.first_patch[rank + 1]) - starts.back());
+    }
+    shared_.resize(patches.size() * record_bytes);
+    shared_.resize(assignment.begin() * record_bytes);
+    for (Index p = assignment.begin(); p < assignment.end(); ++p) {
+      write(p, patches[p].cell);
+    }
+    shared_.resize(patches.size() * record_bytes);
+  });
+  comm.agree(journal.trouble);
+  comm.share(shared_.data(), record_bytes, counts, starts);
+  Reader reader(shared_.span());
+  for (Index p = 0; p < patches.size(); ++p) {
+    read(reader, p, patches[p].cell);
+  }
+}
+
+template <class Real>
+void Cloud<Real>::build(const Settings& settings, const Bodies& bodies, const Survey& survey,
+                        const WorkMap& work, bool share_tasks, Journal& journal) {
+  const Rules& rules = forest_.rules = settings.rules;
+  forest_.kernels = select_kernels<Real>(context_.target, rules);
+  const RecordFormat format{rules.softening_varies, survey.has_demands};
+  partition_.distribute(context_.team, Input(context_.options, bodies, format, settings.units), survey,
+                        {settings.patch_limit, rules.field_columns() * sizeof(Real), share_tasks},
+                        work, journal.trouble);
+  journal.bodies_moved = partition_.bodies_sent();
+  journal.charge(&Phases::partition);
+
+  journal.trouble.attempt([&] {
+    builder_.build_patches(context_.team, partition_.top(), partition_.assignment(), format,
+                           partition_.segments(), settings.leaf_size, forest_);
+    journal.work += forest_.records.size() * work_per_body;
+  });
+  const std::size_t stride = forest_.kernels.expansions.moment_stride;
+  share_patches(
+      sizeof(Node<Real>) + sizeof(PatchBounds) + stride * sizeof(Real), journal,
+      [&](Index patch, Index root) {
+        append(shared_, &forest_.nodes[root]);
+        append(shared_, &forest_.bounds[patch]);
+        append(shared_, forest_.moments_of(root), stride);
+      },
+      [&](Reader& reader, Index patch, Index root) {
+        reader.read(&forest_.nodes[root], 1);
+        reader.read(&forest_.bounds[patch], 1);
+        reader.read(forest_.moments_of(root), stride);
+      });
+  journal.trouble.attempt([&] { Builder<Real>::build_top(partition_.top(), forest_); });
+  journal.charge(&Phases::build);
+}
+
+template <class Real>
+void Cloud<Real>::weigh(const Settings& settings, Cloud& sources, Journal& journal) {
+  if (!settings.rules.error_controlled) {
+    return;
+  }
+  journal.trouble.attempt([&] {
+    weigh_patches(context_.team, partition_.assignment(), sources.partition_.top(), sources.forest_,
+                  settings.threshold, forest_);
+  });
+  share_patches(
+      2 * sizeof(Real) + sizeof(float), journal,
+      [&](Index patch, Index root) {
+        append(shared_, &forest_.nodes[root].acc_weight);
+        append(shared_, &forest_.nodes[root].pot_weight);
+        append(shared_, &forest_.bounds[patch].leaf_acc_weight);
+      },
+      [&](Reader& reader, Index patch, Index root) {
+        reader.read(&forest_.nodes[root].acc_weight, 1);
+        reader.read(&forest_.nodes[root].pot_weight, 1);
+        reader.read(&forest_.bounds[patch].leaf_acc_weight, 1);
+      });
+  weigh_top(partition_.top(), forest_);
+  journal.charge(&Phases::estimate);
+}
+
+template <class Real>
+void Cloud<Real>::deliver(const Settings& settings, const Bodies& bodies, const Survey& survey,
+                          const Fields& fields, bool twins_interact, Journal& journal) {
+  const double G = context_.options.G;
+  const Units& units = settings.units;
+  journal.trouble.attempt([&] {
+    const Collected collected = collect(context_.team, party(), partition_.segments(), twins_interact);
+    journal.coincident_bodies = collected.coincident_bodies;
+    check_range<Real>(collected, survey, units, G);
+  });
+  journal.charge(&Phases::collect);
+
+  partition_.return_results();
+  journal.bytes_sent += partition_.bytes_sent();
+  context_.comm.agree(journal.trouble);
+  context_.team.sweep(bodies.count, [&](std::size_t, std::size_t begin, std::size_t end) {
+    write_results(reinterpret_cast<const Real*>(partition_.rows()), settings.rules.field_columns(),
+                  partition_.row_numbers(), begin, end, bodies.active, fields,
+                  {units.field(G, 0), units.field(G, 1), units.field(G, 2)});
+  });
+  journal.charge(&Phases::deliver);
+}
+
+template class Cloud<float>;
+template class Cloud<double>;
+
+}  // namespace reactio::detail

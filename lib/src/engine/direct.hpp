@@ -1,0 +1,13 @@
+// Direct sums. The source patches are broadcast one at a time, so no rank ever holds them all, and
+// every sink adds them up in the same order on any layout.
+#pragma once
+
+#include "engine/context.hpp"
+#include "interact/scene.hpp"
+
+namespace reactio::detail {
+
+/// Collective. Completes the sinks' sums, or leaves trouble in the journal.
+void sum_directly(const Context& context, const Scene<double>& scene, Journal& journal);
+
+}  // namespace reactio::detail

@@ -1,0 +1,33 @@
+// From the caller's options and a survey of the bodies to everything that an evaluation needs.
+#pragma once
+
+#include <cstdint>
+
+#include "domain/communicator.hpp"
+#include "domain/input.hpp"
+
+namespace reactio::detail {
+
+struct Settings {
+  Rules rules;
+  Units units;
+  Method method = Method::mutual;
+  bool mixed = true;
+  double threshold = 0;  ///< The share of a leaf's |a| that one interaction may be wrong by.
+  std::size_t leaf_size = 0;
+  std::uint64_t patch_limit = 0;
+
+  /// The time of a cell-cell and a cell-body interaction, in body-body interactions.
+  [[nodiscard]] std::uint64_t work_of(const Interactions& counts) const;
+};
+
+/// Collective. Throws unless every rank has the same valid options; returns the vector target.
+Target accept_options(const Communicator& comm, const Options& options);
+
+/// With `any_softening`, bodies carry their own h even if all have the same: points may differ.
+Settings choose_settings(const Options& options, const Survey& survey, bool any_softening);
+
+/// For points in the field of sources that were built with these settings.
+Settings settings_for_points(Settings settings, const Survey& points);
+
+}  // namespace reactio::detail

@@ -1,0 +1,26 @@
+// Boundary cells: the parts of this rank's patches that another rank's tasks may open.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "interact/plan.hpp"
+#include "support/bytes.hpp"
+
+namespace reactio::detail {
+
+/// Writes one message for each of the plan's borrowers.
+template <class Real>
+void pack_boundaries(const Team& team, const Scene<Real>& scene, const Plan& plan,
+                     std::vector<Bytes>& messages);
+
+/// Removes the boundary cells of an earlier evaluation.
+template <class Real>
+void drop_boundaries(const Party<Real>& sources);
+
+/// Hangs the cells of these messages under their patches' roots.
+template <class Real>
+void graft_boundaries(const Team& team, std::span<const std::span<const std::byte>> messages,
+                      Forest<Real>& forest);
+
+}  // namespace reactio::detail

@@ -1,0 +1,157 @@
+#include "interact/collect.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <limits>
+
+#include "kernels/softening.hpp"
+
+namespace reactio::detail {
+namespace {
+
+template <class Real>
+void pass_down(Forest<Real>& forest, Index parent) {
+  const Cell& cell = forest.cells[parent];
+  forest.kernels.expansions.pass_down(forest.nodes[parent], &forest.sums[cell.locals_at],
+                                      &forest.nodes[cell.first], cell.count,
+                                      &forest.sums[forest.cells[cell.first].locals_at]);
+}
+
+template <class Real, std::size_t Columns>
+class Collector {
+ public:
+  using Row = std::array<Real, Columns>;
+
+  void collect_patch(Forest<Real>& forest, const LocalPatch& patch,
+                     std::span<const Segment> segments, bool twins_interact) {
+    rows_.clear();
+    Row* rows = segments.size() == 1 ? reinterpret_cast<Row*>(segments[0].results)
+                                     : rows_.extend(patch.records);
+    const Index* next = &forest.records[patch.first_record];
+    descend(forest, patch.root, next, next + patch.records, rows);
+    for (const Twin& twin : patch.twins) {
+      if (twin.softening > 0 && twins_interact) {
+        add_twin(forest.rules.kernel, twin, rows[twin.record]);
+      }
+    }
+    note_largest({rows, patch.records});
+    for (std::size_t s = 0; segments.size() > 1 && s < segments.size(); ++s) {
+      std::memcpy(segments[s].results, rows, segments[s].count * sizeof(Row));
+      rows += segments[s].count;
+    }
+  }
+
+  void add_to(Collected& collected) const {
+    for (std::size_t c = 0; c < Columns; ++c) {
+      double& largest = collected.largest[c == 0 ? 0 : c < 4 ? 1 : 2];
+      largest = std::max<double>(largest, poison_[c] == 0 ? largest_[c] : infinity);
+    }
+  }
+
+ private:
+  static constexpr Real infinity = std::numeric_limits<Real>::infinity();
+
+  static void descend(Forest<Real>& forest, Index index, const Index*& next, const Index* end,
+                      Row* rows) {
+    const Cell& cell = forest.cells[index];
+    const bool active = forest.nodes[index].active();
+    if (!forest.is_leaf(index)) {
+      if (active) {
+        pass_down(forest, index);
+      }
+      for (Index i = 0; i < cell.count; ++i) {
+        descend(forest, static_cast<Index>(cell.first) + i, next, end, rows);
+      }
+      return;
+    }
+    Real* field = &forest.sums[cell.field_at];
+    if (active) {
+      forest.kernels.expansions.evaluate(forest.rules, forest.nodes[index],
+                                         &forest.sums[cell.locals_at], forest.run(index, field));
+    }
+    const std::size_t stride = forest.kernels.field_stride(cell.count);
+    for (std::size_t body = 0; body < cell.count; ++body) {
+      Row row{};
+      for (std::size_t c = 0; active && c < Columns; ++c) {
+        row[c] = field[c * stride + body];
+      }
+      do {
+        rows[*next++ & ~merged] = row;
+      } while (next != end && (*next & merged) != 0);
+    }
+  }
+
+  /// Softened bodies at one point exert no force, but share a potential and a tide.
+  static void add_twin(Kernel kernel, const Twin& twin, Row& row) {
+    const double h = twin.softening;
+    row[0] += static_cast<Real>(twin.others_mass * scale_per_length(kernel) / h);
+    if constexpr (Columns > 4) {
+      for (const std::size_t diagonal : {4, 7, 9}) {
+        row[diagonal] -= static_cast<Real>(twin.others_mass * central_curvature(kernel) / (h * h * h));
+      }
+    }
+  }
+
+  void note_largest(std::span<const Row> rows) {
+    Row largest = largest_;
+    Row poison = poison_;
+    for (const Row& row : rows) {
+#pragma omp simd
+      for (std::size_t c = 0; c < Columns; ++c) {
+        const Real size = std::abs(row[c]);
+        largest[c] = largest[c] > size ? largest[c] : size;
+        poison[c] += size * 0;
+      }
+    }
+    largest_ = largest;
+    poison_ = poison;
+  }
+
+  Buffer<Row> rows_;
+  Row largest_{};
+  Row poison_{};  ///< Zero, until a result is not finite.
+};
+
+template <class Real, std::size_t Columns>
+Collected collect_patches(const Team& team, Forest<Real>& forest,
+                          std::span<const std::vector<Segment>> segments, bool twins_interact) {
+  std::vector<Collector<Real, Columns>> collectors(team.size());
+  team.run(forest.patches.size(), [&](std::size_t p, std::size_t thread) {
+    const LocalPatch& patch = forest.patches[p];
+    if (forest.nodes[patch.root].active()) {
+      collectors[thread].collect_patch(forest, patch, segments[p], twins_interact);
+    }
+  });
+  Collected collected;
+  for (const auto& collector : collectors) {
+    collector.add_to(collected);
+  }
+  for (const LocalPatch& patch : forest.patches) {
+    for (const Twin& twin : patch.twins) {
+      collected.coincident_bodies += twins_interact && twin.softening == 0 ? 1 : 0;
+    }
+  }
+  return collected;
+}
+
+}  // namespace
+
+template <class Real>
+Collected collect(const Team& team, const Party<Real>& sinks,
+                  std::span<const std::vector<Segment>> segments, bool twins_interact) {
+  Forest<Real>& forest = sinks.forest;
+  for (Index i = 0; i < sinks.top.cells.size(); ++i) {
+    const TopCell& cell = sinks.top.cells[i];
+    if (!cell.is_patch() && sinks.assignment.holds(cell)) {
+      pass_down(forest, i);
+    }
+  }
+  return forest.rules.tidal ? collect_patches<Real, 10>(team, forest, segments, twins_interact)
+                            : collect_patches<Real, 4>(team, forest, segments, twins_interact);
+}
+
+template Collected collect(const Team&, const Party<float>&, std::span<const std::vector<Segment>>, bool);
+template Collected collect(const Team&, const Party<double>&, std::span<const std::vector<Segment>>, bool);
+
+}  // namespace reactio::detail

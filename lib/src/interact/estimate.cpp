@@ -1,0 +1,190 @@
+#include "interact/estimate.hpp"
+
+#include <algorithm>
+#include <utility>
+#include <cmath>
+
+#include "kernels/softening.hpp"
+
+namespace reactio::detail {
+namespace {
+
+/// The leaves of a cell with up to this many bodies share one list of balls.
+constexpr double group_population = 4096;
+
+template <class Real>
+Real weight_for(double allowed_error) {
+  constexpr double most = sizeof(Real) == sizeof(float) ? 1e30 : 1e200;
+  return static_cast<Real>(std::clamp(1 / allowed_error, 1 / most, most));
+}
+
+/// A parent is as demanding as any child, and a little more: its interactions are few, so their
+/// accuracy is cheap, and their errors reach more bodies.
+template <class Real>
+void weigh_parent(Index parent, Forest<Real>& forest) {
+  Node<Real>& node = forest.nodes[parent];
+  const Cell& cell = forest.cells[parent];
+  double acc_weight = 0;
+  node.pot_weight = 0;
+  for (const Node<Real>& child : forest.nodes.span().subspan(cell.first, cell.count)) {
+    const double growth = node.population / std::max<double>(child.population, TUNE(8));
+    acc_weight = std::max(acc_weight, child.acc_weight * std::pow(std::max(growth, 1.0), TUNE(9)));
+    node.pot_weight = std::max(node.pot_weight, child.pot_weight);
+  }
+  node.acc_weight = static_cast<Real>(acc_weight);
+}
+
+template <class Real>
+class Estimator {
+ public:
+  Estimator(const TopTree& source_top, const Forest<Real>& sources, double threshold,
+            Forest<Real>& sinks)
+      : top_(source_top), sources_(sources), sinks_(sinks), threshold_(threshold),
+        // The Plummer length that gives the kernel's central force.
+        plummer_per_scale_(1 / std::cbrt(central_curvature(sinks.rules.kernel))) {}
+
+  void weigh_patch(Index root, PatchBounds& bounds) {
+    own_root_ = &sources_ == &sinks_ ? root : ~Index{0};
+    bounds_ = &bounds;
+    weigh(root, false);
+  }
+
+ private:
+  void weigh(Index cell, bool listed) {
+    Node<Real>& node = sinks_.nodes[cell];
+    if (!node.active()) {
+      return;
+    }
+    if (!listed && (node.population <= group_population || sinks_.is_leaf(cell))) {
+      list_balls(cell);
+      listed = true;
+    }
+    if (sinks_.is_leaf(cell)) {
+      node.acc_weight = weight_for<Real>(threshold_ * least_acceleration(cell));
+      node.pot_weight = weight_for<Real>(threshold_ * TUNE(10) * least_potential_);
+      bounds_->leaf_acc_weight =
+          std::max(bounds_->leaf_acc_weight, static_cast<float>(node.acc_weight));
+      return;
+    }
+    for (Index child = 0; child < sinks_.cells[cell].count; ++child) {
+      weigh(static_cast<Index>(sinks_.cells[cell].first) + child, listed);
+    }
+    weigh_parent(cell, sinks_);
+  }
+
+  double least_acceleration(Index leaf) {
+    if (sinks_.known_acceleration[leaf] > 0) {
+      return sinks_.known_acceleration[leaf] * TUNE(13);
+    }
+    // A leaf's own ball says nothing of the field at its centre.
+    const auto own = static_cast<std::size_t>(
+        std::find(cells_.begin(), cells_.end(), &sources_ == &sinks_ ? leaf : ~Index{0}) - cells_.begin());
+    const Real own_mass = std::exchange(columns_[3][own], Real{0});
+    const Node<Real>& node = sinks_.nodes[leaf];
+    const RoughField field = field_at(node.centre(), node.most_softening * plummer_per_scale_);
+    columns_[3][own] = own_mass;
+
+    // The field changes by about this much across the leaf, and may cancel in a corner.
+    const double change = field.gradient * node.radius;
+    const double a = field.acceleration;
+    const double least = std::max(a * a / (a + TUNE(11) * change), TUNE(12) * change);
+    return std::isfinite(least) ? least : 0;
+  }
+
+  [[nodiscard]] RoughField field_at(const Vec3& place, double softening) const {
+    const Balls<Real> balls{columns_[0].data(), columns_[1].data(), columns_[2].data(),
+                            columns_[3].data(), columns_[4].data(), cells_.size()};
+    return sinks_.kernels.rough_field(balls, offset_of(place), static_cast<Real>(softening));
+  }
+
+  [[nodiscard]] std::array<Real, 3> offset_of(const Vec3& place) const {
+    return {static_cast<Real>(place[0] - origin_[0]), static_cast<Real>(place[1] - origin_[1]),
+            static_cast<Real>(place[2] - origin_[2])};
+  }
+
+  void list_balls(Index group) {
+    const Node<Real>& node = sinks_.nodes[group];
+    origin_ = node.centre();
+    for (std::size_t k = 0; k < 3; ++k) {
+      box_.low[k] = std::max(bounds_->box.low[k], origin_[k] - node.radius);
+      box_.high[k] = std::min(bounds_->box.high[k], origin_[k] + node.radius);
+    }
+    cells_.clear();
+    choose_balls(0);
+    for (std::vector<Real>& column : columns_) {
+      column.assign(cells_.size() + sinks_.kernels.lanes, 0);
+    }
+    for (std::size_t i = 0; i < cells_.size(); ++i) {
+      const Node<Real>& ball = sources_.nodes[cells_[i]];
+      const auto offset = offset_of(ball.centre());
+      const double softening = ball.least_softening * plummer_per_scale_;
+      for (std::size_t k = 0; k < 3; ++k) {
+        columns_[k][i] = offset[k];
+      }
+      columns_[3][i] = ball.mass;
+      columns_[4][i] = static_cast<Real>(
+          std::max(5.0 / 3 * ball.rms_radius * ball.rms_radius, softening * softening));
+    }
+    const double potential = field_at(origin_, double{node.radius} + node.most_softening).potential;
+    least_potential_ = std::isfinite(potential) ? potential : 0;
+  }
+
+  void choose_balls(Index index) {
+    const Node<Real>& node = sources_.nodes[index];
+    const bool foreign_patch =
+        index < top_.cells.size() && top_.cells[index].is_patch() && index != own_root_;
+    if (foreign_patch || node.is_leaf > 0 ||
+        box_.distance_to(node.centre()) > TUNE(14) * node.radius) {
+      cells_.push_back(index);
+      return;
+    }
+    for (Index child = 0; child < sources_.cells[index].count; ++child) {
+      choose_balls(static_cast<Index>(sources_.cells[index].first) + child);
+    }
+  }
+
+  const TopTree& top_;
+  const Forest<Real>& sources_;
+  Forest<Real>& sinks_;
+  double threshold_;
+  double plummer_per_scale_;
+
+  Index own_root_ = 0;
+  PatchBounds* bounds_ = nullptr;
+
+  // The present group.
+  Vec3 origin_{};
+  Box box_;
+  double least_potential_ = 0;
+  std::vector<Index> cells_;
+  std::array<std::vector<Real>, 5> columns_;
+};
+
+}  // namespace
+
+template <class Real>
+void weigh_patches(const Team& team, const Assignment& assignment, const TopTree& source_top,
+                   const Forest<Real>& sources, double threshold, Forest<Real>& sinks) {
+  std::vector<Estimator<Real>> estimators(team.size(), {source_top, sources, threshold, sinks});
+  team.run(sinks.patches.size(), [&](std::size_t p, std::size_t thread) {
+    estimators[thread].weigh_patch(sinks.patches[p].root, sinks.bounds[assignment.begin() + p]);
+  });
+}
+
+template <class Real>
+void weigh_top(const TopTree& top, Forest<Real>& forest) {
+  for (auto i = static_cast<Index>(top.cells.size()); i-- > 0;) {
+    if (!top.cells[i].is_patch()) {
+      weigh_parent(i, forest);
+    }
+  }
+}
+
+template void weigh_patches(const Team&, const Assignment&, const TopTree&, const Forest<float>&,
+                            double, Forest<float>&);
+template void weigh_patches(const Team&, const Assignment&, const TopTree&, const Forest<double>&,
+                            double, Forest<double>&);
+template void weigh_top(const TopTree&, Forest<float>&);
+template void weigh_top(const TopTree&, Forest<double>&);
+
+}  // namespace reactio::detail

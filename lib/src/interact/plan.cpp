@@ -1,0 +1,290 @@
+#include "interact/plan.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+#include <utility>
+
+#include "interact/horizon.hpp"
+#include "interact/sorter.hpp"
+
+namespace reactio::detail {
+namespace {
+
+using List = std::vector<Index>;
+
+void keep_others(std::vector<int>& ranks, int own) {
+  std::erase(ranks, own);
+  std::sort(ranks.begin(), ranks.end());
+  ranks.erase(std::unique(ranks.begin(), ranks.end()), ranks.end());
+}
+
+/// Whether patch a's task takes the pair (a, b). A hash gives each patch half of its pairs,
+/// wherever it lies along the curve.
+bool takes_pair(Index a, Index b) {
+  const std::uint64_t pair = std::uint64_t{std::min(a, b)} << 32 | std::max(a, b);
+  return (std::popcount(pair * 0x9E3779B97F4A7C15 >> 24) % 2 == 0) == (a < b);
+}
+
+template <class Real>
+class Planner {
+ public:
+  explicit Planner(const Scene<Real>& scene)
+      : scene_(scene), top_(scene.sources.top), forest_(scene.sources.forest),
+        work_(scene.sinks.assignment), horizon_(scene), wanted_(top_.cells.size()) {}
+
+  Plan plan(const Team& team) {
+    for (Index p = 0; p < top_.patches.size(); ++p) {
+      if (scene_.sources.assignment.owner[p] == work_.rank ||
+          (scene_.mode == Mode::mutual && work_.executor[p] == work_.rank)) {
+        for (Index cell = top_.patches[p].cell; !wanted_[cell]; cell = top_.cells[cell].parent) {
+          wanted_[cell] = true;
+        }
+      }
+    }
+    if (scene_.mode == Mode::mutual) {
+      descend(0, {}, {});
+    } else {
+      plan_one_sided();
+    }
+    start_locals(team);
+    list_peers();
+    return std::move(plan_);
+  }
+
+ private:
+  /// `partners` are still to be paired with the cell; `visitors` are patches whose tasks took it.
+  void descend(Index index, List partners, List visitors) {
+    if (!wanted_[index]) {
+      return;
+    }
+    const TopCell& cell = top_.cells[index];
+    const List kept = pair_up(index, std::move(partners), visitors);
+    if (scene_.sources.assignment.holds(cell)) {
+      note_visitors(index, visitors);
+    }
+    if (cell.is_patch()) {
+      if (scene_.mode == Mode::mutual && work_.executor[cell.first_patch] == work_.rank) {
+        add_task(cell.first_patch, kept);
+      }
+      return;
+    }
+    List openers;
+    horizon_.openers(index, visitors, openers);
+    for (Index child = cell.first_child; child < cell.first_child + cell.children; ++child) {
+      if (wanted_[child]) {
+        List child_partners = kept;
+        List child_visitors = openers;
+        if (scene_.mode == Mode::mutual) {
+          add_siblings(child, child_partners);
+        } else if (scene_.mode == Mode::tree) {
+          add_cousins(child, child_visitors);
+        }
+        descend(child, std::move(child_partners), std::move(child_visitors));
+      }
+    }
+  }
+
+  /// Settles what can be settled at this cell. Returns the partners for its children or its task.
+  List pair_up(Index index, List queue, List& visitors) {
+    List far;
+    List kept;
+    while (!queue.empty()) {
+      sorter_.clear();
+      const std::size_t count = queue.size();
+      queue.resize(count + scene_.kernels().lanes);
+      sorter_.sort(scene_.rules(), scene_.kernels(), forest_.nodes[index], forest_.nodes.data(),
+                   std::span(queue).first(count));
+      far.insert(far.end(), sorter_.far.data(), sorter_.far.data() + sorter_.far.size());
+      queue.clear();
+      sorter_.for_each_close([&](Index partner) {
+        if (leads(index, partner)) {
+          kept.push_back(partner);
+        } else if (top_.cells[partner].is_patch()) {
+          visitors.push_back(top_.cells[partner].first_patch);
+        } else {
+          for (Index i = 0; i < top_.cells[partner].children; ++i) {
+            queue.push_back(top_.cells[partner].first_child + i);
+          }
+        }
+      });
+    }
+    if (!far.empty() && work_.holds(top_.cells[index])) {
+      far_pairs_.push_back({index, std::move(far)});
+    }
+    return kept;
+  }
+
+  /// Whether a, not b, is split next or, being a patch, takes the pair as its task. A patch takes
+  /// a much narrower top cell whole: in pieces, its many errors would all have one sign.
+  [[nodiscard]] bool leads(Index a, Index b) const {
+    const Real radius_a = forest_.nodes[a].radius;
+    const Real radius_b = forest_.nodes[b].radius;
+    const TopCell& cell_a = top_.cells[a];
+    const TopCell& cell_b = top_.cells[b];
+    if (cell_a.is_patch() && cell_b.is_patch()) {
+      return takes_pair(cell_a.first_patch, cell_b.first_patch);
+    }
+    if (cell_a.is_patch() || cell_b.is_patch()) {
+      return cell_a.is_patch() ? radius_a > 2 * radius_b : !(radius_b > 2 * radius_a);
+    }
+    return std::pair(radius_a, a) > std::pair(radius_b, b);
+  }
+
+  void add_siblings(Index index, List& list) const {
+    const TopCell& parent = top_.cells[top_.cells[index].parent];
+    for (Index i = parent.first_child; i < parent.first_child + parent.children; ++i) {
+      if (i != index) {
+        list.push_back(i);
+      }
+    }
+  }
+
+  /// The active patches under the cell's siblings.
+  void add_cousins(Index index, List& patches) const {
+    const TopCell& parent = top_.cells[top_.cells[index].parent];
+    for (Index p = parent.first_patch; parent.covers(p); ++p) {
+      if (!top_.cells[index].covers(p) && is_active(scene_.sinks.top.patches[p].cell)) {
+        patches.push_back(p);
+      }
+    }
+  }
+
+  /// Points start from the sources' root, and a tree code's bodies from their ancestors' siblings.
+  void plan_one_sided() {
+    List active;
+    for (Index p = 0; p < scene_.sinks.top.patches.size(); ++p) {
+      const Index root = scene_.sinks.top.patches[p].cell;
+      if (is_active(root)) {
+        active.push_back(p);
+      }
+      if (is_active(root) && work_.owner[p] == work_.rank) {
+        List partners(scene_.mode == Mode::field ? 1 : 0, 0);
+        for (Index i = root; scene_.mode == Mode::tree && i != 0; i = top_.cells[i].parent) {
+          add_siblings(i, partners);
+        }
+        add_task(p, partners);
+        plan_.contributors.push_back({root, {p}});
+      }
+    }
+    descend(0, {}, scene_.mode == Mode::field ? active : List{});
+  }
+
+  [[nodiscard]] bool is_active(Index sink) const { return scene_.sinks.forest.nodes[sink].active(); }
+
+  void note_visitors(Index index, List visitors) {
+    const TopCell& cell = top_.cells[index];
+    if (cell.is_patch() && scene_.mode == Mode::mutual) {
+      visitors.push_back(cell.first_patch);
+    }
+    std::sort(visitors.begin(), visitors.end());
+    if (scene_.mode == Mode::mutual && is_active(index)) {
+      plan_.contributors.push_back({index, visitors});
+    }
+    if (cell.is_patch()) {
+      plan_.visitors.push_back({index, std::move(visitors)});
+    }
+  }
+
+  void add_task(Index patch, const List& partners) {
+    Task task{patch, partners, {}, false};
+    const Index root = scene_.sinks.top.patches[patch].cell;
+    if (scene_.mode == Mode::mutual) {
+      reach(task, root);
+    } else {
+      task.accounts.push_back(root);
+    }
+    for (const Index partner : partners) {
+      reach(task, partner);
+    }
+    plan_.tasks.push_back(std::move(task));
+  }
+
+  /// Follows a task as far into the top tree as its walk may go.
+  void reach(Task& task, Index index) {
+    const TopCell& cell = top_.cells[index];
+    const auto involve = [&](std::vector<int>& peers, int rank) {
+      if (rank != work_.rank) {
+        peers.push_back(rank);
+        task.crosses_ranks = true;
+      }
+    };
+    if (scene_.mode == Mode::mutual && is_active(index)) {
+      task.accounts.push_back(index);
+      work_.for_each_holder(cell, [&](int rank) { involve(plan_.creditors, rank); });
+    }
+    if (cell.is_patch()) {
+      involve(plan_.lenders, scene_.sources.assignment.owner[cell.first_patch]);
+      return;
+    }
+    List openers;
+    horizon_.openers(index, {&task.patch, 1}, openers);
+    for (Index i = 0; !openers.empty() && i < cell.children; ++i) {
+      reach(task, cell.first_child + i);
+    }
+  }
+
+  /// Each side of a pair of top cells is evaluated by the ranks that hold it. That repeats a few
+  /// interactions, and spares a round of messages among all ranks.
+  void start_locals(const Team& team) {
+    Forest<Real>& sinks = scene_.sinks.forest;
+    const ExpansionKernels<Real>& kernels = scene_.kernels().expansions;
+    std::fill_n(sinks.sums.data(), scene_.sinks.top.cells.size() * kernels.local_stride, Real{0});
+    team.run(far_pairs_.size(), [&](std::size_t i, std::size_t) {
+      const auto& [cell, partners] = far_pairs_[i];
+      if (is_active(cell)) {
+        kernels.cell_cell(scene_.rules(),
+                          {sinks.nodes[cell], sinks.moments_of(cell), &sinks.sums[sinks.cells[cell].locals_at]},
+                          sinks.arrays(), partners, nullptr, nullptr);
+      }
+    });
+    for (const auto& pairs : far_pairs_) {
+      if (work_.owner[top_.cells[pairs.first].first_patch] == work_.rank) {
+        for (const Index partner : pairs.second) {
+          plan_.top_interactions.cell_cell += pairs.first < partner ? 1 : 0;
+        }
+      }
+    }
+  }
+
+  void list_peers() {
+    const auto list_executors = [&](const std::vector<Visits>& all, std::vector<int>& ranks) {
+      std::vector<bool> listed(work_.first_patch.size());
+      for (const Visits& visits : all) {
+        for (const Index patch : visits.patches) {
+          if (!listed[work_.executor[patch]]) {
+            listed[work_.executor[patch]] = true;
+            ranks.push_back(work_.executor[patch]);
+          }
+        }
+      }
+    };
+    list_executors(plan_.visitors, plan_.borrowers);
+    list_executors(plan_.contributors, plan_.debtors);
+    for (auto* ranks : {&plan_.lenders, &plan_.borrowers, &plan_.debtors, &plan_.creditors}) {
+      keep_others(*ranks, work_.rank);
+    }
+  }
+
+  const Scene<Real>& scene_;
+  const TopTree& top_;
+  const Forest<Real>& forest_;
+  const Assignment& work_;
+  Horizon<Real> horizon_;
+  Sorter sorter_;
+  std::vector<bool> wanted_;  ///< By top cell: whether this rank has business at or below it.
+  std::vector<std::pair<Index, List>> far_pairs_;
+  Plan plan_;
+};
+
+}  // namespace
+
+template <class Real>
+Plan make_plan(const Team& team, const Scene<Real>& scene) {
+  return Planner<Real>(scene).plan(team);
+}
+
+template Plan make_plan(const Team&, const Scene<float>&);
+template Plan make_plan(const Team&, const Scene<double>&);
+
+}  // namespace reactio::detail

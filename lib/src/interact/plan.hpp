@@ -1,0 +1,44 @@
+// The walk through the top tree, which lists the tasks.
+//
+// A task is one patch with its partners, which are top cells. Every pair of bodies is in exactly one
+// task, or in one well-separated pair of top cells. A rank walks only towards its own patches, and
+// sees each pair from that side; since the rules are symmetric, all ranks agree without a message.
+#pragma once
+
+#include <vector>
+
+#include "interact/scene.hpp"
+#include "support/team.hpp"
+
+namespace reactio::detail {
+
+struct Task {
+  Index patch = 0;
+  std::vector<Index> partners;
+  /// The top cells whose locals or subtrees it may add to, its own patch included.
+  std::vector<Index> accounts;
+  bool crosses_ranks = false;
+};
+
+/// A top cell that this rank holds, and in ascending order the patches whose tasks may touch it.
+struct Visits {
+  Index cell = 0;
+  std::vector<Index> patches;
+};
+
+struct Plan {
+  std::vector<Task> tasks;           ///< Those that this rank runs, by patch.
+  std::vector<Visits> contributors;  ///< Who adds to the sinks' top cells.
+  std::vector<Visits> visitors;      ///< Who needs the subtree of each source patch.
+  std::vector<int> lenders;          ///< The other ranks that send boundary cells to this one,
+  std::vector<int> borrowers;        ///< and those that get some from it.
+  std::vector<int> debtors;          ///< The other ranks that send reactions to this one,
+  std::vector<int> creditors;        ///< and those that get some from it.
+  Interactions top_interactions;
+};
+
+/// Also starts the locals of the top cells that this rank holds, from their well-separated pairs.
+template <class Real>
+Plan make_plan(const Team& team, const Scene<Real>& scene);
+
+}  // namespace reactio::detail

@@ -1,0 +1,55 @@
+// The interaction phase of one task: Dehnen's four rules, applied to lists.
+//
+// A sink sorts its partners. Well-separated ones interact at once. Of any other pair the larger
+// node is split: a partner into children that rejoin the list, the sink by handing the partner on
+// to its children. A cell's interaction with itself hands each child its later siblings. Bodies
+// are nodes too, but are split from their leaf only if it is much wider than its partner.
+#pragma once
+
+#include <vector>
+
+#include "interact/sorter.hpp"
+#include "interact/tally.hpp"
+
+namespace reactio::detail {
+
+/// One thread's walker, which keeps its memory from task to task.
+template <class Real>
+class Walker {
+ public:
+  Interactions run(const Scene<Real>& scene, const Task& task, Ledger<Real>& ledger);
+
+  [[nodiscard]] std::size_t bytes() const { return bytes_of(tally_, scratch_, handed_down_); }
+
+ private:
+  /// A node of the sinks or the sources. The tally is given those that take results.
+  struct Role {
+    const Forest<Real>* forest;
+    bool takes_results;
+  };
+
+  void descend(Index sink, bool self);
+  void sort_partners(Index sink);
+  void meet_far(Index sink);
+  void meet_near(Index leaf, bool self);
+  void meet_bodies(Role leaf_role, Index leaf, BodyMask chosen, Role cell_role, Index cell);
+  void sum_pairs(const Node<Real>& around, BodyRun<Real> sinks, BodyMask chosen, bool self);
+
+  Index field_slot(Role role, Index leaf) { return role.takes_results ? tally_.field(leaf) : 0; }
+  Real* sums_at(Index slot) { return slot == 0 ? nullptr : tally_.sums() + slot; }
+
+  const Scene<Real>* scene_ = nullptr;
+  Role sinks_{};
+  Role sources_{};
+  Interactions counts_;
+
+  Tally<Real> tally_;
+  Sorter sorter_;
+  Buffer<Index> queue_;        ///< The present sink's partners, not yet sorted.
+  Buffer<Index> handed_down_;  ///< A stack of the lists that the sink's ancestors hand on.
+  Buffer<Index> slots_;
+  std::vector<BodyRun<Real>> runs_;
+  Buffer<std::byte> scratch_;
+};
+
+}  // namespace reactio::detail

@@ -1,0 +1,120 @@
+// When two nodes are well separated.
+//
+// The test is symmetric to the bit, because two ranks may each apply it to one pair. It is also
+// monotonic: a pair that passes still passes when further apart, or when either node is smaller,
+// lighter, smoother, less demanding or more even in its softening. Boundary cells rely on that.
+#if defined(REACTIO_CRITERION_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef REACTIO_CRITERION_INL
+#undef REACTIO_CRITERION_INL
+#else
+#define REACTIO_CRITERION_INL
+#endif
+
+#include "kernels/lanes-inl.hpp"
+#include "kernels/softening.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace reactio::detail::HWY_NAMESPACE {
+
+template <class Real>
+struct Judgement {
+  Mask<Real> far;
+  Mask<Real> uneven;  ///< Refused only because the softening varies too much.
+};
+
+template <class Real>
+HWY_INLINE Vec<Real> raised(Vec<Real> x, int power) {
+  const Vec<Real> x2 = x * x;
+  const Vec<Real> even = power < 4 ? x2 : power < 6 ? x2 * x2 : power < 8 ? x2 * x2 * x2 : (x2 * x2) * (x2 * x2);
+  return power % 2 == 0 ? even : even * x;
+}
+
+/// The relative error from using one h for the whole pair, whose bodies are `gap` apart or more.
+template <class Real>
+HWY_INLINE Vec<Real> unevenness(const Rules& rules, const SofteningRange<Real>& h, Vec<Real> gap) {
+  const Vec<Real> spread = (h.most - h.least) * (h.most + h.least);
+  const Vec<Real> error = spread / hn::MulAdd(gap, gap, h.least * h.least);
+  const Mask<Real> felt = spread > splat<Real>(0);
+  return hn::IfThenElseZero(is_compact(rules.kernel) ? hn::And(felt, gap < h.most) : felt, error);
+}
+
+/// The relative error from the jumps in a compact kernel's derivatives, which no order removes.
+template <class Real>
+HWY_INLINE Vec<Real> kink_error(const Rules& rules, const SofteningRange<Real>& h, Vec<Real> gap,
+                                Vec<Real> reach) {
+  const Vec<Real> x = reach / hn::Max(h.least, gap);
+  const Vec<Real> error = rules.kernel == Kernel::spline ? splat<Real>(TUNE(2)) * (x * x) * (x * x)
+                                                         : splat<Real>(TUNE(3)) * x * x * x;
+  return hn::IfThenElseZero(gap < h.most, error);
+}
+
+/// The estimated error of one direction, as a share of what the sink allows, is this times the
+/// relative error.
+template <class Real>
+HWY_INLINE Vec<Real> strictness(const Side<Real>& sink, const Side<Real>& source,
+                                Vec<Real> inverse) {
+  return source.mass * inverse * hn::Max(sink.acc_weight * inverse, sink.pot_weight);
+}
+
+template <class Real>
+HWY_INLINE Judgement<Real> judge(const Rules& rules, const Vecs<Real, 3>& r, const Side<Real>& a,
+                                 const Side<Real>& b) {
+  constexpr double least_square = sizeof(Real) == sizeof(float) ? 1e-18 : 1e-150;
+  const Vec<Real> zero = splat<Real>(0);
+  const Vec<Real> one = splat<Real>(1);
+  const Vec<Real> r2 = square_of<Real>(r, zero);
+  const Vec<Real> reach = a.radius + b.radius;
+  const SofteningRange<Real> h(a, b);
+  const bool kinked = rules.softened && is_compact(rules.kernel);
+  Vec<Real> gap = zero;
+  if (kinked || rules.softening_varies) {
+    gap = hn::Max(hn::Sqrt(r2) - reach, zero);
+  }
+
+  // The series converges within the distance to the kernel's nearest singularity.
+  Vec<Real> s2 = r2;
+  if (rules.softened && rules.error_controlled) {
+    const Vec<Real> h2 = h.least * h.least;
+    s2 = kinked ? hn::Max(r2, h2 * splat<Real>(TUNE(4))) : hn::MulAdd(h2, splat<Real>(rules.kernel == Kernel::p1 ? 0.5 : 1), r2);
+  }
+  const Mask<Real> converges = hn::And(reach * reach < s2 * splat<Real>(rules.theta * rules.theta),
+                                       s2 > splat<Real>(least_square));
+  if (!rules.error_controlled) {
+    Mask<Real> even = converges;
+    if (rules.softening_varies) {
+      const Vec<Real> allowed = raised<Real>(splat<Real>(rules.theta / 3), rules.order);
+      even = hn::And(even, unevenness(rules, h, gap) <= allowed);
+    }
+    return {even, hn::AndNot(even, converges)};
+  }
+
+  // The first neglected term: the sink's own extent against the source's mass, and both extents
+  // against its multipoles. Later terms add a geometric series.
+  const Vec<Real> inverse = inverse_root<Real, sizeof(Real) == sizeof(float)>(s2);
+  const Vec<Real> angle = reach * inverse;
+  const Vec<Real> both = raised<Real>(angle, rules.order);
+  Vec<Real> on_a = hn::MulAdd(b.roughness, both, raised<Real>(a.radius * inverse, rules.order));
+  Vec<Real> on_b = hn::MulAdd(a.roughness, both, raised<Real>(b.radius * inverse, rules.order));
+  if (kinked) {
+    const Vec<Real> kink = kink_error(rules, h, gap, reach);
+    on_a = on_a + kink;
+    on_b = on_b + kink;
+  }
+  const Vec<Real> budget = hn::NegMulAdd(angle, splat<Real>(TUNE(0)), one);
+  const Vec<Real> strict_a = strictness(a, b, inverse);
+  const Vec<Real> strict_b = strictness(b, a, inverse);
+  const Mask<Real> smooth =
+      hn::And(converges, hn::And(on_a * strict_a <= budget, on_b * strict_b <= budget));
+  if (!rules.softening_varies) {
+    return {smooth, first_lanes<Real>(0)};
+  }
+  // These errors share a sign, so they add up faster than the others.
+  const Vec<Real> uneven = unevenness(rules, h, gap) * splat<Real>(TUNE(1));
+  const Mask<Real> even = uneven * hn::Max(strict_a, strict_b) <= one;
+  return {hn::And(smooth, even), hn::AndNot(even, smooth)};
+}
+
+}  // namespace reactio::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,46 @@
+// Choosing a vector target per solver. Highway's own dispatch keeps one choice for the whole
+// process, which is the host's to make. Include this before any Highway header.
+#pragma once
+
+// Each target costs minutes to compile, so only those that clusters run are built. SVE's vectors
+// have no size, and cannot be kept in arrays.
+#ifndef HWY_DISABLED_TARGETS
+#define HWY_DISABLED_TARGETS (~(HWY_AVX3 | HWY_AVX2 | HWY_NEON | HWY_EMU128 | HWY_SCALAR))
+#endif
+
+#include "kernels/kernels.hpp"
+
+/// The version of a function that was compiled for `target`.
+#define REACTIO_FOR_TARGET(target, function)                                 \
+  ::reactio::detail::for_target<decltype(&HWY_STATIC_DISPATCH(function))>(   \
+      target, HWY_CHOOSE_AVX3(function), HWY_CHOOSE_AVX2(function),          \
+      HWY_CHOOSE_NEON(function), &HWY_STATIC_DISPATCH(function))
+
+#include <hwy/detect_targets.h>
+
+namespace reactio::detail {
+
+template <class Function>
+Function for_target(Target target, Function avx512, Function avx2, Function neon,
+                    Function baseline) {
+  switch (target) {
+    case HWY_AVX3:
+      return avx512;
+    case HWY_AVX2:
+      return avx2;
+    case HWY_NEON:
+      return neon;
+    default:
+      return baseline;
+  }
+}
+
+/// Each fills in its part of the table, and lives in a file of its own to compile in parallel.
+template <class Real>
+void select_walk_kernels(Target target, Kernels<Real>& kernels);
+template <class Real>
+void select_pair_kernel(Target target, Kernels<Real>& kernels);
+template <class Real, int LastOrder>
+ExpansionKernels<Real> select_expansions(Target target, int order, bool harmonic);
+
+}  // namespace reactio::detail

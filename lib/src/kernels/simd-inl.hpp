@@ -1,0 +1,267 @@
+// Vector building blocks: turning records into lanes and back, sums, and 1 / sqrt.
+// Like every -inl file, this is compiled once per vector target.
+#if defined(REACTIO_SIMD_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef REACTIO_SIMD_INL
+#undef REACTIO_SIMD_INL
+#else
+#define REACTIO_SIMD_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+#include "kernels/kernels.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace reactio::detail::HWY_NAMESPACE {
+
+// Loops over tables become straight code, except in the portable fallback, which stays small.
+#undef REACTIO_UNROLL
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128
+#define REACTIO_UNROLL
+#else
+#define REACTIO_UNROLL _Pragma("GCC unroll 4096")
+#endif
+
+// The passes through a tree are a small part of a double-precision run, and slow to compile.
+#undef REACTIO_UNROLL_PASS
+#ifdef REACTIO_ROLLED_PASSES
+#define REACTIO_UNROLL_PASS
+#else
+#define REACTIO_UNROLL_PASS REACTIO_UNROLL
+#endif
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <class Real>
+using Tag = hn::ScalableTag<Real>;
+template <class Real>
+using Vec = hn::Vec<Tag<Real>>;
+template <class Real>
+using Mask = hn::Mask<Tag<Real>>;
+template <class Real, std::size_t N>
+using Vecs = std::array<Vec<Real>, N>;
+
+template <class Real>
+inline constexpr std::size_t lanes = hn::MaxLanes(Tag<Real>());
+/// The lanes in 128 bits, within which shuffles are cheap.
+template <class Real>
+inline constexpr std::size_t block = std::min(lanes<Real>, 16 / sizeof(Real));
+
+template <class Real>
+HWY_INLINE Vec<Real> splat(double value) {
+  return hn::Set(Tag<Real>(), static_cast<Real>(value));
+}
+template <class Real>
+HWY_INLINE Vec<Real> load(const Real* from) {
+  return hn::LoadU(Tag<Real>(), from);
+}
+template <class Real>
+HWY_INLINE void store(Vec<Real> value, Real* to) {
+  hn::StoreU(value, Tag<Real>(), to);
+}
+template <class Real>
+HWY_INLINE void add_to(Vec<Real> value, Real* to) {
+  store(load(to) + value, to);
+}
+template <class Real>
+HWY_INLINE Mask<Real> first_lanes(std::size_t count) {
+  return hn::FirstN(Tag<Real>(), std::min(count, lanes<Real>));
+}
+template <class Real>
+HWY_INLINE Real sum_of(Vec<Real> value) {
+  return hn::GetLane(hn::SumOfLanes(Tag<Real>(), value));
+}
+template <class Real, std::size_t N>
+HWY_INLINE void clear(Vecs<Real, N>& vectors) {
+  REACTIO_UNROLL
+  for (std::size_t i = 0; i < N; ++i) {
+    vectors[i] = splat<Real>(0);
+  }
+}
+template <class Real>
+HWY_INLINE Vec<Real> square_of(const Vecs<Real, 3>& r, Vec<Real> plus) {
+  return hn::MulAdd(r[2], r[2], hn::MulAdd(r[1], r[1], hn::MulAdd(r[0], r[0], plus)));
+}
+
+/// A vector of from[i] - origin, subtracted in double precision.
+template <class Real>
+HWY_INLINE Vec<Real> load_offsets(const double* from, double origin) {
+  const Vec<double> first = load(from) - splat<double>(origin);
+  if constexpr (sizeof(Real) == sizeof(double)) {
+    return first;
+  } else {
+#if HWY_TARGET == HWY_SCALAR
+    return hn::DemoteTo(Tag<Real>(), first);
+#else
+    const hn::Half<Tag<Real>> half;
+    const Vec<double> second = load(from + lanes<double>) - splat<double>(origin);
+    return hn::Combine(Tag<Real>(), hn::DemoteTo(half, second), hn::DemoteTo(half, first));
+#endif
+  }
+}
+
+/// The relative error of the processor's own estimate of 1 / sqrt(x); 0 where we use none.
+inline constexpr double estimate_error =
+    HWY_TARGET == HWY_AVX3 ? 0x1p-14 : HWY_TARGET == HWY_AVX2 ? 0x1.8p-12 : 0;
+
+/// 1 / sqrt(x), to round-off unless `Rough`. Not finite, or huge, for x = 0.
+template <class Real, bool Rough = false>
+HWY_INLINE Vec<Real> inverse_root(Vec<Real> x) {
+  const Vec<Real> one = splat<Real>(1);
+  if constexpr (estimate_error == 0) {
+    return one / hn::Sqrt(x);
+  } else if constexpr (sizeof(Real) == sizeof(float)) {
+    const Vec<Real> y = hn::ApproximateReciprocalSqrt(x);
+    return Rough ? y : hn::MulAdd(y * splat<Real>(0.5), hn::NegMulAdd(x * y, y, one), y);
+  } else {
+    // Halving the exponent is right to 3.5%; each step of (1 - e)^(-1/2) takes the 4th power.
+    const hn::RebindToUnsigned<Tag<Real>> bits;
+    Vec<Real> y = hn::BitCast(
+        Tag<Real>(), hn::Set(bits, 0x5FE6EB50C7B537A9) - hn::ShiftRight<1>(hn::BitCast(bits, x)));
+    for (int step = 0; step < 2; ++step) {
+      const Vec<Real> e = hn::NegMulAdd(x * y, y, one);
+      const Vec<Real> series = hn::MulAdd(
+          hn::MulAdd(e, splat<Real>(5.0 / 16), splat<Real>(3.0 / 8)), e, splat<Real>(0.5));
+      y = hn::MulAdd(y * e, series, y);
+    }
+    return y;
+  }
+}
+
+/// Block b of the result is loaded from rows[b * block] + offset.
+template <class Real, class D>
+HWY_INLINE hn::Vec<D> load_blocks(D d, const Real* const* rows, std::size_t offset) {
+  constexpr std::size_t width = hn::MaxLanes(D());
+  if constexpr (width == block<Real>) {
+    return hn::LoadU(d, *rows + offset);
+  } else {
+#if HWY_TARGET != HWY_SCALAR
+    const hn::Half<D> half;
+    return hn::Combine(d, load_blocks(half, rows + width / 2, offset),
+                       load_blocks(half, rows, offset));
+#endif
+  }
+}
+
+template <class Real, class D>
+HWY_INLINE void add_blocks(D d, hn::Vec<D> value, Real* const* rows, std::size_t offset) {
+  constexpr std::size_t width = hn::MaxLanes(D());
+  if constexpr (width == block<Real>) {
+    hn::StoreU(hn::LoadU(d, *rows + offset) + value, d, *rows + offset);
+  } else {
+#if HWY_TARGET != HWY_SCALAR
+    const hn::Half<D> half;
+    add_blocks(half, hn::LowerHalf(half, value), rows, offset);
+    add_blocks(half, hn::UpperHalf(half, value), rows + width / 2, offset);
+#endif
+  }
+}
+
+/// Pairs up the even lanes, and the odd lanes, of N vectors. Repeated, this transposes them.
+template <class Real, std::size_t N, bool WithinBlocks>
+HWY_INLINE void transpose([[maybe_unused]] Vec<Real>* v) {
+#if HWY_TARGET != HWY_SCALAR
+  const Tag<Real> d;
+  REACTIO_UNROLL
+  for (std::size_t round = 1; round < N; round *= 2) {
+    Vecs<Real, N> next;
+    REACTIO_UNROLL
+    for (std::size_t i = 0; i < N / 2; ++i) {
+      if constexpr (WithinBlocks) {
+        next[2 * i] = hn::InterleaveLower(d, v[i], v[i + N / 2]);
+        next[2 * i + 1] = hn::InterleaveUpper(d, v[i], v[i + N / 2]);
+      } else {
+        next[i] = hn::ConcatEven(d, v[2 * i + 1], v[2 * i]);
+        next[i + N / 2] = hn::ConcatOdd(d, v[2 * i + 1], v[2 * i]);
+      }
+    }
+    REACTIO_UNROLL
+    for (std::size_t i = 0; i < N; ++i) {
+      v[i] = next[i];
+    }
+  }
+#endif
+}
+
+/// Lane l of columns[c] becomes rows[l][first + c]. `Count` is a multiple of four.
+template <std::size_t Count, class Real>
+HWY_INLINE void gather(const Real* const* rows, std::size_t first, Vec<Real>* columns) {
+  REACTIO_UNROLL
+  for (std::size_t c = 0; c < Count; c += block<Real>) {
+    REACTIO_UNROLL
+    for (std::size_t k = 0; k < block<Real>; ++k) {
+      columns[c + k] = load_blocks(Tag<Real>(), rows + k, first + c);
+    }
+    transpose<Real, block<Real>, true>(columns + c);
+  }
+}
+
+/// The reverse: adds lane l of columns[c] to rows[l][c], spoiling the columns.
+template <std::size_t Count, class Real>
+HWY_INLINE void scatter_add(Vec<Real>* columns, Real* const* rows) {
+  // With four blocks to a vector, a whole transpose takes fewer shuffles than taking them apart.
+  constexpr std::size_t width = lanes<Real>;
+  constexpr std::size_t whole = width > 2 * block<Real> ? Count / width * width : 0;
+  REACTIO_UNROLL
+  for (std::size_t c = 0; c != whole; c += width) {
+    transpose<Real, width, false>(columns + c);
+    REACTIO_UNROLL
+    for (std::size_t l = 0; l < width; ++l) {
+      add_to(columns[c + l], rows[l] + c);
+    }
+  }
+  REACTIO_UNROLL
+  for (std::size_t c = whole; c < Count; c += block<Real>) {
+    transpose<Real, block<Real>, true>(columns + c);
+    REACTIO_UNROLL
+    for (std::size_t k = 0; k < block<Real>; ++k) {
+      add_blocks(Tag<Real>(), columns[c + k], rows + k, c);
+    }
+  }
+}
+
+/// Lane i of the result is the sum over v[i], for i < Count; `Width` vectors make one result.
+template <class Real, std::size_t Count, std::size_t Width = lanes<Real>>
+HWY_INLINE Vec<Real> sum_each(const Vec<Real>* v) {
+  if constexpr (Width == 1) {
+    return *v;
+  } else {
+#if HWY_TARGET != HWY_SCALAR
+    constexpr std::size_t half = Width / 2;
+    const Vec<Real> low = sum_each<Real, std::min(Count, half), half>(v);
+    Vec<Real> high = low;
+    if constexpr (Count > half) {
+      high = sum_each<Real, Count - half, half>(v + half);
+    }
+    return hn::ConcatEven(Tag<Real>(), high, low) + hn::ConcatOdd(Tag<Real>(), high, low);
+#endif
+  }
+}
+
+/// sums[i] becomes the sum over v[i]. Writes whole vectors.
+template <std::size_t Count, class Real>
+HWY_INLINE void store_sums(const Vec<Real>* v, Real* sums) {
+  store(sum_each<Real, std::min(Count, lanes<Real>)>(v), sums);
+  if constexpr (Count > lanes<Real>) {
+    store_sums<Count - lanes<Real>>(v + lanes<Real>, sums + lanes<Real>);
+  }
+}
+
+/// Adds the sum over v[i] to record[i].
+template <std::size_t Count, class Real>
+HWY_INLINE void add_sums(const Vec<Real>* v, Real* HWY_RESTRICT record) {
+  alignas(64) std::array<Real, round_up(Count, lanes<Real>)> sums;
+  store_sums<Count>(v, sums.data());
+  for (std::size_t i = 0; i < Count; ++i) {
+    record[i] += sums[i];
+  }
+}
+
+}  // namespace reactio::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

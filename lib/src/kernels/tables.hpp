@@ -1,0 +1,205 @@
+// Cartesian multi-indices, and the compile-time programs that the expansion kernels unroll.
+//
+// A "full" array holds every multi-index up to some degree, by degree and then as xx, xy, xz, yy,
+// yz, zz. A stored record holds a subset. Where the field is harmonic, d_zz = -d_xx - d_yy makes
+// every term with more than one z redundant, and records leave those out.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+namespace reactio::detail::tables {
+
+using Power = std::array<int, 3>;
+
+constexpr int degree(const Power& n) { return n[0] + n[1] + n[2]; }
+
+/// How many multi-indices have at most this degree.
+constexpr int terms(int most) { return (most + 1) * (most + 2) * (most + 3) / 6; }
+
+constexpr int index_of(const Power& n) {
+  const int off_x = n[1] + n[2];
+  return terms(degree(n) - 1) + off_x * (off_x + 1) / 2 + n[2];
+}
+
+constexpr Power power_at(int index) {
+  int total = 0;
+  while (terms(total) <= index) {
+    ++total;
+  }
+  int z = index - terms(total - 1);
+  int off_x = 0;
+  while (z > off_x) {
+    z -= ++off_x;
+  }
+  return {total - off_x, off_x - z, z};
+}
+
+constexpr Power moved(Power n, int axis, int by) {
+  n[axis] += by;
+  return n;
+}
+
+constexpr int index_of_sum(int a, int b) {
+  const Power n = power_at(a);
+  const Power m = power_at(b);
+  return index_of({n[0] + m[0], n[1] + m[1], n[2] + m[2]});
+}
+
+constexpr int first_axis(const Power& n) { return n[0] > 0 ? 0 : n[1] > 0 ? 1 : 2; }
+
+/// One line of a program. Each table says what the members mean.
+struct Step {
+  std::int16_t out = 0, a = 0, b = 0;
+  std::int8_t axis = 0, k = 0;
+};
+
+struct Draft {
+  std::array<Step, 2600> steps{};
+  int size = 0;
+
+  constexpr void add(int out, int a, int b = 0, int axis = 0, int k = 0) {
+    steps[size++] = {static_cast<std::int16_t>(out), static_cast<std::int16_t>(a),
+                     static_cast<std::int16_t>(b), static_cast<std::int8_t>(axis),
+                     static_cast<std::int8_t>(k)};
+  }
+};
+
+/// The steps that `Write(Arguments...)` drafts, in an array of just their number.
+template <auto Write, auto... Arguments>
+inline constexpr auto program = [] {
+  constexpr Draft draft = Write(Arguments...);
+  std::array<Step, draft.size> steps{};
+  for (int i = 0; i < draft.size; ++i) {
+    steps[i] = draft.steps[i];
+  }
+  return steps;
+}();
+
+/// Entry `out` of a record is full index `a`, of degree `k`.
+constexpr Draft record(int least, int most, bool harmonic) {
+  Draft draft;
+  for (int i = terms(least - 1); i < terms(most); ++i) {
+    if (!harmonic || power_at(i)[2] <= 1) {
+      draft.add(draft.size, i, 0, 0, degree(power_at(i)));
+    }
+  }
+  return draft;
+}
+
+/// x^n / n!, by full[out] = full[a] * x[axis] / k.
+constexpr Draft monomials(int most) {
+  Draft draft;
+  for (int i = 1; i < terms(most); ++i) {
+    const Power n = power_at(i);
+    const int axis = first_axis(n);
+    draft.add(i, index_of(moved(n, axis, -1)), 0, axis, n[axis]);
+  }
+  return draft;
+}
+
+/// A change of centre, one axis at a time: `out` is `a` raised by k along the axis. Run forwards
+/// it shifts locals, backwards moments.
+constexpr Draft shift(int most) {
+  Draft draft;
+  for (int axis = 0; axis < 3; ++axis) {
+    for (int i = 1; i < terms(most); ++i) {
+      const Power n = power_at(i);
+      for (int k = 1; k <= n[axis]; ++k) {
+        draft.add(i, index_of(moved(n, axis, -k)), 0, axis, k);
+      }
+    }
+  }
+  return draft;
+}
+
+/// Laplace's equation, full[out] + full[a] + full[b] = 0. Run forwards it restores the locals that
+/// a record leaves out; backwards it folds such moments into the others.
+constexpr Draft traces(int most, bool harmonic) {
+  Draft draft;
+  for (int z = 2; harmonic && z <= most; ++z) {
+    for (int i = 0; i < terms(most); ++i) {
+      if (power_at(i)[2] == z) {
+        const Power base = moved(power_at(i), 2, -2);
+        draft.add(i, index_of(moved(base, 0, 2)), index_of(moved(base, 1, 2)));
+      }
+    }
+  }
+  return draft;
+}
+
+/// Where T^m starts in the work array of `derivatives`; T^0, the result, comes first.
+constexpr int level_start(int order, int m) {
+  int start = 0;
+  for (int level = 0; level < m; ++level) {
+    start += terms(order - level);
+  }
+  return start;
+}
+
+/// The derivatives of any radial g, from T^m_0 = (d / r dr)^m g by
+/// T^m_(n+e) = R_e T^(m+1)_n + n_e T^(m+1)_(n-e), or work[out] = R[axis] work[a] + k work[b].
+constexpr Draft derivatives(int order, bool harmonic) {
+  Draft backwards;
+  std::array<bool, 1024> needed{};
+  for (int i = 0; i < terms(order); ++i) {
+    needed[i] = !harmonic || power_at(i)[2] <= 2;
+  }
+  for (int m = 0; m < order; ++m) {
+    const int here = level_start(order, m);
+    const int above = level_start(order, m + 1);
+    for (int i = terms(order - m) - 1; i > 0; --i) {
+      if (needed[here + i]) {
+        const int axis = first_axis(power_at(i));
+        const Power n = moved(power_at(i), axis, -1);
+        const int a = above + index_of(n);
+        const int b = n[axis] > 0 ? above + index_of(moved(n, axis, -1)) : a;
+        needed[a] = needed[b] = true;
+        backwards.add(here + i, a, b, axis, n[axis]);
+      }
+    }
+  }
+  Draft draft;
+  while (backwards.size > 0) {
+    draft.steps[draft.size++] = backwards.steps[--backwards.size];
+  }
+  return draft;
+}
+
+/// What the moments beyond the mass add: sum[out] += moment[a] * derivative[b], cut at
+/// |n| + |m| <= order alike in both directions, as Newton's third law needs. The sums are the
+/// entries of the record of degrees `least` to `most`. Those of one degree are interleaved, so
+/// that neighbouring steps do not wait for each other.
+constexpr Draft contraction(int order, bool harmonic, int least, int most) {
+  const Draft sums = record(least, most, harmonic);
+  const Draft moments = record(2, order - 1, harmonic);
+  Draft draft;
+  for (int k = least; k <= most; ++k) {
+    for (int m = 0; m < moments.size && moments.steps[m].k + k <= order; ++m) {
+      for (int n = 0; n < sums.size; ++n) {
+        if (sums.steps[n].k == k) {
+          draft.add(n, m, index_of_sum(sums.steps[n].a, moments.steps[m].a));
+        }
+      }
+    }
+  }
+  return draft;
+}
+
+/// Derivative `out` of a Taylor series, for degrees `least` to `most`:
+/// sum[out] += monomial[a] * local[b], over the locals of degree 2 and up.
+constexpr Draft evaluation(int order, int least, int most) {
+  Draft draft;
+  for (int i = terms(order) - 1; i >= 0; --i) {
+    for (int out = terms(least - 1); out < terms(most); ++out) {
+      const int total = degree(power_at(i)) + degree(power_at(out));
+      if (total >= 2 && total <= order) {
+        draft.add(out, i, index_of_sum(i, out));
+      }
+    }
+  }
+  return draft;
+}
+
+}  // namespace reactio::detail::tables

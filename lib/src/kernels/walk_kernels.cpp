@@ -1,0 +1,146 @@
+// The vector parts of the walks: sorting a sink's partners, and the rough field of the estimate.
+#include "kernels/dispatch.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/walk_kernels.cpp"
+#include <hwy/foreach_target.h>
+
+#include <cmath>
+
+#include "kernels/criterion-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace reactio::detail::HWY_NAMESPACE {
+namespace {
+
+/// Appends the chosen ones of a vector of indices.
+template <class Real>
+HWY_INLINE void keep(const Index* indices, Mask<Real> chosen, Index*& end) {
+  const hn::Rebind<Index, Tag<Real>> d;
+  if constexpr (sizeof(Real) == sizeof(Index)) {
+    const auto mask = hn::RebindMask(d, chosen);
+    hn::StoreU(hn::Compress(hn::LoadU(d, indices), mask), d, end);
+    end += hn::CountTrue(d, mask);
+  } else {
+    std::array<std::uint8_t, 8> bits{};
+    hn::StoreMaskBits(Tag<Real>(), chosen, bits.data());
+    end += hn::CompressBitsStore(hn::LoadU(d, indices), bits.data(), d, end);
+  }
+}
+
+template <class Real>
+HWY_INLINE Mask<Real> choose(Mask<Real> condition, Mask<Real> yes, Mask<Real> no) {
+  return hn::Or(hn::And(condition, yes), hn::AndNot(condition, no));
+}
+
+template <class Real>
+void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real>* nodes,
+              std::span<const Index> partners, Verdicts& verdicts) {
+  // Copies, which the stores below cannot alias.
+  const Rules rules = shared_rules;
+  Verdicts ends = verdicts;
+  const Side<Real> a = side_of(sink);
+  const Vec<Real> ratio = splat<Real>(split_ratio);
+  const bool sink_is_leaf = sink.is_leaf > 0;
+  for (std::size_t first = 0; first < partners.size(); first += lanes<Real>) {
+    const Index* indices = &partners[first];
+    NodeLanes<Real> lane;
+    lane.gather_from(nodes, indices, partners.size() - first, true, rules.softened);
+    const Side<Real> b = lane.side();
+    const Mask<Real> wanted = hn::And(first_lanes<Real>(partners.size() - first),
+                                      a.acc_weight + b.acc_weight > splat<Real>(0));
+    const Judgement<Real> verdict = judge<Real>(rules, lane.separation(sink), a, b);
+    const Mask<Real> close = hn::AndNot(verdict.far, wanted);
+
+    // The larger node is split; but a leaf only if it is much the larger.
+    const Mask<Real> wide_partner = b.radius > ratio * a.radius;
+    const Mask<Real> wide_sink = a.radius > ratio * b.radius;
+    Mask<Real> open_partner = choose<Real>(lane.is_leaf(), wide_partner,
+                                           sink_is_leaf ? hn::Not(wide_sink) : b.radius > a.radius);
+    Mask<Real> open_sink = sink_is_leaf ? wide_sink : hn::Not(open_partner);
+    if (rules.softening_varies) {
+      // Only splitting the node with the largest h makes a pair's softening more even.
+      const Mask<Real> differ = hn::And(verdict.uneven, a.most_softening != b.most_softening);
+      open_partner = choose<Real>(differ, b.most_softening > a.most_softening, open_partner);
+      open_sink = choose<Real>(differ, a.most_softening > b.most_softening, open_sink);
+    }
+    keep<Real>(indices, hn::And(verdict.far, wanted), ends.far);
+    keep<Real>(indices, hn::And(close, open_partner), ends.open_partner);
+    keep<Real>(indices, hn::And(close, open_sink), ends.open_sink);
+    if (sink_is_leaf) {
+      keep<Real>(indices, hn::AndNot(hn::Or(open_partner, open_sink), close), ends.near);
+    }
+  }
+  verdicts = ends;
+}
+
+template <class Real>
+BodyMask far_bodies(const Rules& rules, const Node<Real>& cell, bool cell_takes_results,
+                    const Node<Real>& leaf, BodyRun<Real> bodies, BodyMask chosen) {
+  const Vec3 centre = cell.centre();
+  Side<Real> b = side_of(cell);
+  if (!cell_takes_results) {
+    b.acc_weight = b.pot_weight = splat<Real>(0);
+  }
+  BodyMask far = 0;
+  for (std::size_t i = 0; i < bodies.count; i += lanes<Real>) {
+    if ((chosen >> i & all_of(lanes<Real>)) != 0) {
+      const BodyLanes<Real> body(rules, leaf, bodies, chosen, i, centre);
+      far |= bits_from<Real>(judge<Real>(rules, body.offset, body.side, b).far) << i;
+    }
+  }
+  return far & chosen;
+}
+
+template <class Real>
+RoughField rough_field(const Balls<Real>& balls, const std::array<Real, 3>& at, Real softening) {
+  Vecs<Real, 5> sums;
+  clear<Real>(sums);
+  for (std::size_t j = 0; j < balls.count; j += lanes<Real>) {
+    const Vecs<Real, 3> r{load(balls.x + j) - splat<Real>(at[0]),
+                          load(balls.y + j) - splat<Real>(at[1]),
+                          load(balls.z + j) - splat<Real>(at[2])};
+    const Vec<Real> s2 =
+        hn::Max(square_of<Real>(r, splat<Real>(softening * softening)), load(balls.radius_squared + j));
+    const Vec<Real> inverse = hn::IfThenElseZero(
+        s2 > splat<Real>(0), inverse_root<Real, sizeof(Real) == sizeof(float)>(s2));
+    const Vec<Real> potential = load(balls.mass + j) * inverse;
+    const Vec<Real> gradient = potential * inverse * inverse;
+    REACTIO_UNROLL
+    for (std::size_t k = 0; k < 3; ++k) {
+      sums[k] = hn::MulAdd(gradient, r[k], sums[k]);
+    }
+    sums[3] = sums[3] + potential;
+    sums[4] = sums[4] + gradient;
+  }
+  std::array<Real, round_up(5, lanes<Real>)> total;
+  store_sums<5>(sums.data(), total.data());
+  const Vec3 a{total[0], total[1], total[2]};
+  return {std::sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2]), total[3], total[4]};
+}
+
+template <class Real>
+void fill(Kernels<Real>& kernels) {
+  kernels.lanes = lanes<Real>;
+  kernels.classify = classify<Real>;
+  kernels.far_bodies = far_bodies<Real>;
+  kernels.rough_field = rough_field<Real>;
+}
+
+}  // namespace
+}  // namespace reactio::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace reactio::detail {
+
+template <class Real>
+void select_walk_kernels(Target target, Kernels<Real>& kernels) {
+  REACTIO_FOR_TARGET(target, fill<Real>)(kernels);
+}
+
+template void select_walk_kernels(Target, Kernels<float>&);
+template void select_walk_kernels(Target, Kernels<double>&);
+
+}  // namespace reactio::detail
+#endif

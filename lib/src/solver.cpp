@@ -1,0 +1,162 @@
+#include <optional>
+#include <utility>
+
+#include "domain/cores.hpp"
+#include "engine/check.hpp"
+#include "engine/engine.hpp"
+#include "engine/reporting.hpp"
+#include "reactio/reactio.hpp"
+
+namespace reactio {
+
+using namespace detail;
+
+namespace {
+
+template <std::size_t Components>
+void write_zeros(std::size_t count, const View<Components, true>& view) {
+  for (std::size_t i = 0; view && i < count * Components; ++i) {
+    view.set(i / Components, i % Components, 0);
+  }
+}
+
+}  // namespace
+
+struct Solver::State {
+  /// The communicator is made from `where`, which is empty for a process on its own.
+  template <class... Where>
+  explicit State(const Options& options, Where... where)
+      : comm(where...), target(accept_options(comm, options)),
+        cores(claim_cores(comm, options.threads)), context{comm, Team(cores.threads), options, target} {}
+
+  template <class Call>
+  void in_precision(const Settings& settings, const Call& call) {
+    settings.mixed ? call(mixed) : call(full);
+  }
+
+  Survey inspect(const Bodies& bodies, const Fields& fields, const char* noun) const {
+    return survey(comm, context.team, context.options, bodies, fields, noun);
+  }
+
+  Report conclude(const Settings& settings, const Survey& found, Journal& journal) {
+    Report report = make_report(context, settings, found.bodies, bytes_of(mixed, full), journal);
+    if (!cores.warning.empty()) {
+      report.warnings.push_back(std::exchange(cores.warning, {}));
+    }
+    return report;
+  }
+
+  Communicator comm;
+  Target target;
+  Cores cores;
+  Context context;
+  Engine<float> mixed{context};
+  Engine<double> full{context};
+
+  WorkMap work;
+  Partition* last_partition = nullptr;
+  std::vector<int> owners;  ///< Filled when first asked for.
+
+  std::optional<Settings> source_settings;
+  std::uint64_t source_count = 0;
+};
+
+Solver::Solver(MPI_Comm comm, const Options& options) {
+  const QuietArithmetic quiet;
+  state_ = std::make_unique<State>(options, comm, options.max_message_bytes);
+}
+
+Solver::Solver(const Options& options) {
+  const QuietArithmetic quiet;
+  state_ = std::make_unique<State>(options);
+}
+
+Solver::Solver(Solver&&) noexcept = default;
+Solver& Solver::operator=(Solver&&) noexcept = default;
+Solver::~Solver() = default;
+
+Report Solver::compute(const Bodies& bodies, const Fields& fields) {
+  const QuietArithmetic quiet;
+  State& state = *state_;
+  Journal journal(state.comm);
+  state.last_partition = nullptr;
+  state.owners.clear();
+
+  const Survey found = state.inspect(bodies, fields, "body");
+  const Settings settings = choose_settings(options(), found, false);
+  if (found.bodies > 0) {
+    state.in_precision(settings, [&](auto& engine) {
+      state.last_partition = &engine.compute({bodies, fields, found, settings}, state.work, journal);
+    });
+  }
+  Report report = state.conclude(settings, found, journal);
+  if (!journal.task_work.empty()) {
+    state.work.learn(state.last_partition->top().frame, std::move(journal.patches), std::move(journal.task_work));
+  }
+  return report;
+}
+
+Report Solver::set_sources(const Bodies& sources) {
+  const QuietArithmetic quiet;
+  State& state = *state_;
+  Journal journal(state.comm);
+  const Bodies bodies{sources.count, sources.position, sources.mass, sources.softening};
+  const Survey found = state.inspect(bodies, {}, "source");
+  const Settings settings = choose_settings(options(), found, true);
+  state.source_settings.reset();
+  if (found.bodies > 0) {
+    state.in_precision(settings, [&](auto& engine) { engine.set_sources({bodies, {}, found, settings}, journal); });
+  }
+  state.source_settings = settings;
+  state.source_count = found.bodies;
+  return state.conclude(settings, found, journal);
+}
+
+Report Solver::field_at(const Points& points, const Fields& fields) {
+  const QuietArithmetic quiet;
+  State& state = *state_;
+  Journal journal(state.comm);
+  if (!state.source_settings) {
+    throw Error(ErrorKind::bad_input, "field_at needs sources: call set_sources first");
+  }
+  const Bodies bodies{points.count, points.position, 0, points.softening};
+  const Survey found = state.inspect(bodies, fields, "point");
+  const Settings settings = settings_for_points(*state.source_settings, found);
+  if (state.source_count == 0) {
+    write_zeros(points.count, fields.acceleration);
+    write_zeros(points.count, fields.potential);
+    write_zeros(points.count, fields.tidal);
+  } else if (found.bodies > 0) {
+    state.in_precision(settings, [&](auto& engine) { engine.field_at({bodies, fields, found, settings}, journal); });
+  }
+  return state.conclude(settings, found, journal);
+}
+
+ErrorEstimate Solver::check(const Bodies& bodies, const Vectors& acceleration, std::size_t samples) {
+  const QuietArithmetic quiet;
+  return check_sample(state_->context, bodies, acceleration, samples);
+}
+
+std::span<const int> Solver::owners() const {
+  if (Partition* partition = state_->last_partition; partition != nullptr && state_->owners.empty()) {
+    state_->owners.reserve(partition->row_numbers().size());
+    for (const Index row : partition->row_numbers()) {
+      state_->owners.push_back(partition->owner_of_row(row));
+    }
+  }
+  return state_->owners;
+}
+
+void Solver::forget() { state_->work.forget(); }
+
+const Options& Solver::options() const { return state_->context.options; }
+
+std::vector<std::string> vector_targets() {
+  std::vector<std::string> names;
+  for (Target rest = available_targets(); rest != 0; rest &= rest - 1) {
+    names.push_back(target_name(rest & -rest));
+  }
+  return names;
+}
+
+}  // namespace reactio

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cstddef>
+#include <cstring>
+#include <memory>
+#include <new>
+#include <span>
+#include <type_traits>
+
+namespace reactio::detail {
+
+constexpr std::size_t round_up(std::size_t n, std::size_t multiple) {
+  return (n + multiple - 1) / multiple * multiple;
+}
+
+/// A growable array for bulk data. Unlike std::vector it leaves new elements uninitialised, is
+/// aligned for vectors, lets a vector access run past its end, and asks for huge pages.
+template <class T>
+class Buffer {
+  static_assert(std::is_trivially_copyable_v<T>);
+
+ public:
+  /// Discards the contents. Memory is kept unless it is far more than needed.
+  void reset(std::size_t size) {
+    if (size > capacity_ || (size < capacity_ / 4 && bytes() > huge_page)) {
+      data_.reset();
+      size_ = capacity_ = 0;
+      reallocate(size + size / 16);
+    }
+    size_ = size;
+  }
+
+  /// Keeps the contents.
+  void resize(std::size_t size) {
+    if (size > capacity_) {
+      reallocate(size + size / (size * sizeof(T) < huge_page ? 1 : 8));
+    }
+    size_ = size;
+  }
+
+  /// Returns the first of `count` new elements.
+  T* extend(std::size_t count) {
+    resize(size_ + count);
+    return data() + size_ - count;
+  }
+
+  void clear() { size_ = 0; }
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] std::size_t bytes() const { return capacity_ * sizeof(T); }
+  [[nodiscard]] T* data() { return data_.get(); }
+  [[nodiscard]] const T* data() const { return data_.get(); }
+  [[nodiscard]] std::span<T> span() { return {data(), size_}; }
+  [[nodiscard]] std::span<const T> span() const { return {data(), size_}; }
+  T& operator[](std::size_t i) { return data()[i]; }
+  const T& operator[](std::size_t i) const { return data()[i]; }
+
+ private:
+  static constexpr std::align_val_t alignment{64};
+  static constexpr std::size_t overrun = 256;
+  static constexpr std::size_t page = 4096;
+  static constexpr std::size_t huge_page = std::size_t{2} << 20;
+
+  struct Free {
+    void operator()(T* memory) const { ::operator delete(memory, alignment); }
+  };
+
+  void reallocate(std::size_t capacity) {
+    std::size_t length = capacity * sizeof(T) + overrun;
+    std::unique_ptr<T, Free> fresh(static_cast<T*>(::operator new(length, alignment)));
+#ifdef MADV_HUGEPAGE
+    void* start = fresh.get();
+    if (length >= huge_page && std::align(page, page, start, length) != nullptr) {
+      madvise(start, length / page * page, MADV_HUGEPAGE);  // Only a hint; failure is harmless.
+    }
+#endif
+    if (size_ > 0) {
+      std::memcpy(fresh.get(), data(), size_ * sizeof(T));
+    }
+    data_ = std::move(fresh);
+    capacity_ = capacity;
+  }
+
+  std::unique_ptr<T, Free> data_;
+  std::size_t size_ = 0;
+  std::size_t capacity_ = 0;
+};
+
+/// The memory that some buffers hold.
+std::size_t bytes_of(const auto&... buffers) { return (buffers.bytes() + ...); }
+
+}  // namespace reactio::detail

@@ -1,0 +1,98 @@
+// This rank's threads, and the floating-point mode that they work in.
+#pragma once
+
+#include <omp.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cfenv>
+#include <cstddef>
+#include <exception>
+
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
+
+namespace reactio::detail {
+
+/// While it lives, this thread rounds to nearest and traps nothing: idle vector lanes may hold
+/// anything. Afterwards the host has its own mode and flags back.
+class QuietArithmetic {
+ public:
+  QuietArithmetic() {
+    std::fegetenv(&host_);
+    std::fesetenv(FE_DFL_ENV);
+#ifdef __SSE2__
+    constexpr unsigned flush_subnormals = 0x8040;  // They would cost 100 cycles each.
+    _mm_setcsr(_mm_getcsr() | flush_subnormals);
+#endif
+  }
+  QuietArithmetic(const QuietArithmetic&) = delete;
+  QuietArithmetic& operator=(const QuietArithmetic&) = delete;
+  ~QuietArithmetic() { std::fesetenv(&host_); }
+
+ private:
+  std::fenv_t host_{};
+};
+
+class Team {
+ public:
+  explicit Team(int threads) : threads_(static_cast<std::size_t>(threads)) {}
+
+  [[nodiscard]] std::size_t size() const { return threads_; }
+
+  /// Runs task(i, thread) for i in [0, count), handing them out in order to whichever thread is
+  /// free, while `proceed(thread)` holds. Thread 0 is the caller's, so it may call MPI. Returns
+  /// how many ran. The first exception stops the rest and is thrown here.
+  template <class Task, class Proceed>
+  std::size_t run_while(std::size_t count, const Task& task, const Proceed& proceed) const {
+    std::atomic<std::size_t> next = 0;
+    std::atomic<bool> failed = false;
+    std::exception_ptr failure;
+    const auto threads = static_cast<int>(std::clamp<std::size_t>(count, 1, threads_));
+#pragma omp parallel num_threads(threads) if (threads > 1)
+    {
+      const QuietArithmetic quiet;
+      const auto thread = static_cast<std::size_t>(omp_get_thread_num());
+      try {
+        std::size_t i = 0;
+        while (!failed && proceed(thread) && (i = next++) < count) {
+          task(i, thread);
+        }
+      } catch (...) {
+        if (!failed.exchange(true)) {
+          failure = std::current_exception();
+        }
+      }
+    }
+    if (failure) {
+      std::rethrow_exception(failure);
+    }
+    return std::min(next.load(), count);
+  }
+
+  template <class Task>
+  void run(std::size_t count, const Task& task) const {
+    run_while(count, task, [](std::size_t) { return true; });
+  }
+
+  /// How many even slices a pass over `count` items is worth.
+  [[nodiscard]] std::size_t slices(std::size_t count) const {
+    return std::clamp<std::size_t>(count / least_slice, 1, threads_);
+  }
+
+  /// Runs pass(slice, begin, end) over the even slices of [0, count).
+  template <class Pass>
+  void sweep(std::size_t count, const Pass& pass) const {
+    const std::size_t parts = slices(count);
+    run(parts, [&](std::size_t slice, std::size_t) {
+      pass(slice, count * slice / parts, count * (slice + 1) / parts);
+    });
+  }
+
+ private:
+  static constexpr std::size_t least_slice = 4096;
+  std::size_t threads_;
+};
+
+}  // namespace reactio::detail

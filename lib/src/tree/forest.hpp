@@ -1,0 +1,120 @@
+// One rank's view of the global tree, in flat arrays indexed by cell.
+//
+// First come the top cells, in the top tree's order; a patch's root is one of them. Then the
+// subtrees of this rank's patches; then the boundary cells that other ranks lent. Siblings always
+// lie side by side, after their parent.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "kernels/kernels.hpp"
+#include "reactio/error.hpp"
+#include "tree/keys.hpp"
+
+namespace reactio::detail {
+
+struct Cell {
+  std::size_t first;      ///< The first child, or where a leaf's columns start in `bodies`.
+  std::size_t locals_at;  ///< Where its locals lie in the owner's `sums`.
+  std::size_t field_at;   ///< The same for a leaf's field.
+  Index count;            ///< Of children or bodies; 0 if they are not on this rank.
+  Index account;          ///< The top cell that it is, or that its patch is.
+};
+
+/// Bounds on everything in a patch, from which other ranks tell what its task may open.
+struct PatchBounds {
+  Box box;
+  float leaf_radius;  ///< The most of any leaf, as are the next two.
+  float leaf_mass;
+  float leaf_acc_weight;
+  float least_inner_radius;  ///< Of any cell that is no leaf.
+  float roughness;           ///< The most of any cell.
+};
+
+/// A body that shares its place with others. They are one body in the tree.
+struct Twin {
+  Index record;
+  double others_mass;
+  double softening;
+};
+
+/// Marks, in `Forest::records`, a record that was merged into the body before it.
+inline constexpr Index merged = Index{1} << 31;
+
+struct LocalPatch {
+  Index root = 0;
+  Index first_cell = 0;  ///< Of those below the root.
+  Index cells = 0;
+  std::size_t first_record = 0;
+  std::size_t records = 0;
+  std::size_t first_sum = 0;
+  std::size_t sums = 0;
+  std::vector<Twin> twins;
+};
+
+template <class Real>
+struct Forest {
+  Rules rules;
+  Kernels<Real> kernels{};
+
+  Buffer<Node<Real>> nodes;
+  Buffer<Cell> cells;
+  Buffer<Real> moments;
+  Buffer<double> bodies;
+  std::vector<PatchBounds> bounds;  ///< Of every rank's patches.
+
+  // For this rank's patches alone.
+  std::vector<LocalPatch> patches;
+  Buffer<Index> records;           ///< In tree order, each body's number within its patch's records.
+  Buffer<Real> known_acceleration;  ///< By leaf: the least that the caller gave, or 0.
+  Buffer<Real> sums;               ///< The locals of the top cells; then by patch, locals and fields.
+  std::size_t own_cells = 0;       ///< The sizes of the arrays without boundary cells.
+  std::size_t own_bodies = 0;
+
+  [[nodiscard]] bool is_leaf(Index cell) const { return nodes[cell].is_leaf > 0; }
+
+  [[nodiscard]] Real* moments_of(std::size_t cell) {
+    return moments.data() + cell * kernels.expansions.moment_stride;
+  }
+  [[nodiscard]] const Real* moments_of(std::size_t cell) const {
+    return moments.data() + cell * kernels.expansions.moment_stride;
+  }
+  [[nodiscard]] CellArrays<Real> arrays() const { return {nodes.data(), moments.data()}; }
+
+  /// A cell whose children or bodies are about to be used.
+  [[nodiscard]] const Cell& open(Index cell) const {
+    if (cells[cell].count == 0) {
+      throw Error(ErrorKind::internal, "the walk met a cell that its owner had pruned");
+    }
+    return cells[cell];
+  }
+
+  [[nodiscard]] BodyRun<Real> run(Index leaf, Real* field) const {
+    const Cell& cell = open(leaf);
+    return {bodies.data() + cell.first, field, cell.count};
+  }
+
+  [[nodiscard]] std::size_t field_length(std::size_t count) const {
+    return kernels.field_stride(count) * rules.field_columns();
+  }
+
+  /// Visits the leaves under a cell of this rank, in tree order.
+  template <class Visit>
+  void for_each_leaf(Index cell, const Visit& visit) const {
+    if (is_leaf(cell)) {
+      visit(cell);
+      return;
+    }
+    for (Index child = 0; child < cells[cell].count; ++child) {
+      for_each_leaf(static_cast<Index>(cells[cell].first) + child, visit);
+    }
+  }
+
+  [[nodiscard]] std::size_t bytes() const {
+    return bytes_of(nodes, cells, moments, bodies, records, known_acceleration, sums) +
+           bounds.capacity() * sizeof(PatchBounds);
+  }
+};
+
+}  // namespace reactio::detail

@@ -1,0 +1,156 @@
+#include "tree/summary.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace reactio::detail {
+namespace {
+
+double distance_squared(const Vec3& a, const Vec3& b) {
+  return (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
+         (a[2] - b[2]) * (a[2] - b[2]);
+}
+
+/// `moment` is sum m (x - anchor). Massless cells are centred on their box.
+template <class Real>
+void set_centre(Node<Real>& node, const Box& box, double mass, const Vec3& anchor,
+                const Vec3& moment) {
+  node.mass = static_cast<Real>(mass);
+  const double inverse = mass > 0 ? 1 / mass : 0;
+  for (std::size_t k = 0; k < 3; ++k) {
+    const double centre = mass > 0 ? std::clamp(anchor[k] + moment[k] * inverse, box.low[k], box.high[k])
+                                   : (box.low[k] + box.high[k]) / 2;
+    // Stored through a volatile, so that no optimiser folds the rounding away.
+    const volatile Real high = static_cast<Real>(centre);
+    node.high[k] = high;
+    node.low[k] = static_cast<Real>(centre - node.high[k]);
+  }
+}
+
+/// `second` is sum m |x - centre|^2.
+template <class Real>
+void set_radii(Node<Real>& node, double radius, double second) {
+  node.radius = static_cast<Real>(radius * (1 + 2 * std::numeric_limits<Real>::epsilon()));
+  node.rms_radius = static_cast<Real>(node.mass > 0 ? std::sqrt(second / node.mass) : 0);
+}
+
+/// The neglected multipoles are guessed from how far out the mass lies, and from the quadrupole:
+/// a cell of a disc or a filament is uneven at every order.
+template <class Real>
+void set_roughness(const Rules& rules, const Real* moments, Node<Real>& node) {
+  if (!(node.mass > 0 && node.radius > 0)) {
+    node.roughness = 0;
+    return;
+  }
+  const double filling = double{node.rms_radius} * node.rms_radius / (double{node.radius} * node.radius);
+  double quadrupole = filling;
+  if (rules.order > 2) {
+    const std::array<double, 3> diagonal{moments[0], moments[3], rules.softened ? moments[5] : 0};
+    const Vec3 off_diagonal{moments[1], moments[2], moments[4]};
+    const double mean = (diagonal[0] + diagonal[1] + diagonal[2]) / 3;
+    quadrupole = std::sqrt(6 * distance_squared(diagonal, {mean, mean, mean}) +
+                           3 * distance_squared(off_diagonal, {})) / node.mass;
+  }
+  node.roughness = static_cast<Real>(std::min(TUNE(6) * filling + TUNE(7) * quadrupole, 1.0));
+}
+
+}  // namespace
+
+template <class Real>
+void summarise_leaf(const Rules& rules, const Kernels<Real>& kernels, const double* columns,
+                    std::size_t count, Node<Real>& node, Box& box, Real* moments) {
+  const auto position = [&](std::size_t i) {
+    return Vec3{columns[i], columns[count + i], columns[2 * count + i]};
+  };
+  const double* masses = columns + 3 * count;
+  const Vec3 anchor = position(0);
+  Box bounds;
+  Vec3 moment{};
+  double mass = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    const Vec3 x = position(i);
+    bounds.include(x);
+    mass += masses[i];
+    for (std::size_t k = 0; k < 3; ++k) {
+      moment[k] += masses[i] * (x[k] - anchor[k]);
+    }
+  }
+  box = bounds;
+  node = {};
+  set_centre(node, box, mass, anchor, moment);
+
+  const Vec3 centre = node.centre();
+  double furthest = 0;
+  double second = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    const double square = distance_squared(position(i), centre);
+    furthest = std::max(furthest, square);
+    second += masses[i] * square;
+  }
+  set_radii(node, std::sqrt(furthest), second);
+
+  node.is_leaf = 1;
+  node.population = static_cast<Real>(count);
+  node.least_softening = node.most_softening = static_cast<Real>(rules.softening);
+  if (rules.softening_varies) {
+    const auto [least, most] = std::minmax_element(columns + 4 * count, columns + 5 * count);
+    node.least_softening = static_cast<Real>(*least);
+    node.most_softening = static_cast<Real>(*most);
+  }
+  kernels.expansions.leaf_moments(node, {columns, nullptr, count}, moments);
+  set_roughness(rules, moments, node);
+}
+
+template <class Real>
+void summarise_parent(const Rules& rules, const Kernels<Real>& kernels, CellArrays<Real> children,
+                      std::span<const Box> child_boxes, Node<Real>& node, Box& box, Real* moments) {
+  const std::span<const Node<Real>> nodes(children.nodes, child_boxes.size());
+  const Vec3 anchor = nodes[0].centre();
+  Vec3 moment{};
+  double mass = 0;
+  box = {};
+  node = {};
+  node.least_softening = nodes[0].least_softening;
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    box.include(child_boxes[i]);
+    mass += nodes[i].mass;
+    const Vec3 x = nodes[i].centre();
+    for (std::size_t k = 0; k < 3; ++k) {
+      moment[k] += nodes[i].mass * (x[k] - anchor[k]);
+    }
+    node.population += nodes[i].population;
+    node.acc_weight = std::max(node.acc_weight, nodes[i].acc_weight);
+    node.least_softening = std::min(node.least_softening, nodes[i].least_softening);
+    node.most_softening = std::max(node.most_softening, nodes[i].most_softening);
+  }
+  set_centre(node, box, mass, anchor, moment);
+
+  const Vec3 centre = node.centre();
+  double radius = 0;
+  double second = 0;
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    Vec3 corner{};
+    for (std::size_t k = 0; k < 3; ++k) {
+      corner[k] = std::max(centre[k] - child_boxes[i].low[k], child_boxes[i].high[k] - centre[k]);
+    }
+    const double square = distance_squared(nodes[i].centre(), centre);
+    radius = std::max(radius, std::min(std::sqrt(square) + nodes[i].radius,
+                                       std::sqrt(distance_squared(corner, {}))));
+    second += nodes[i].mass * (square + double{nodes[i].rms_radius} * nodes[i].rms_radius);
+  }
+  set_radii(node, radius, second);
+  kernels.expansions.combine_moments(node, children, nodes.size(), moments);
+  set_roughness(rules, moments, node);
+}
+
+template void summarise_leaf(const Rules&, const Kernels<float>&, const double*, std::size_t,
+                             Node<float>&, Box&, float*);
+template void summarise_leaf(const Rules&, const Kernels<double>&, const double*, std::size_t,
+                             Node<double>&, Box&, double*);
+template void summarise_parent(const Rules&, const Kernels<float>&, CellArrays<float>,
+                               std::span<const Box>, Node<float>&, Box&, float*);
+template void summarise_parent(const Rules&, const Kernels<double>&, CellArrays<double>,
+                               std::span<const Box>, Node<double>&, Box&, double*);
+
+}  // namespace reactio::detail
