@@ -26,7 +26,7 @@ add_subdirectory(lib)
 include(cmake/abi.cmake)
 
 if(REACTIO_BUILD_DRIVERS)
-  # add_subdirectory(drivers)
+  add_subdirectory(drivers)
 endif()
 
 if(REACTIO_BUILD_TESTS)
@@ -35,7 +35,7 @@ if(REACTIO_BUILD_TESTS)
 endif()
 
 if(REACTIO_BUILD_BENCHMARKS)
-  # add_subdirectory(benchmarks)
+  add_subdirectory(benchmarks)
 endif()
 
 if(REACTIO_INSTALL)

@@ -3,7 +3,7 @@ add_subdirectory(support)
 
 # add_subdirectory(unit)
 
-# add_subdirectory(solver)
+add_subdirectory(solver)
 
 # add_subdirectory(io)
 
