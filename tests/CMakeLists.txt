@@ -7,6 +7,6 @@ add_subdirectory(solver)
 
 # add_subdirectory(io)
 
-# add_subdirectory(command)
+add_subdirectory(command)
 
 add_subdirectory(bindings)

@@ -62,7 +62,7 @@ std::optional<double> to_number(const std::string& text) {
 }
 
 void Arguments::require(const std::string& name, const std::string& what) const {
-  if (!has(name)) {
+  if (text(name).value_or("").empty()) {
     throw UsageError("missing " + what);
   }
 }
