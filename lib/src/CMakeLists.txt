@@ -40,6 +40,8 @@ if(NOT REACTIO_ALL_VECTOR_TARGETS)
   target_compile_definitions(reactio_internal PUBLIC HWY_COMPILE_ONLY_STATIC)
 endif()
 
+set_source_files_properties(kernels/near_field.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
+
 # One copy of kernels/expansions.cpp for each group of orders, the slowest to compile first.
 foreach(group double:7:8 float:6:6 double:2:6 float:2:4 float:5:5)
   string(REPLACE ":" ";" group ${group})

@@ -83,11 +83,15 @@ Report Solver::compute(const Bodies& bodies, const Fields& fields) {
   state.owners.clear();
 
   const Survey found = state.inspect(bodies, fields, "body");
-  const Settings settings = choose_settings(options(), found, false);
-  if (found.bodies > 0) {
-    state.in_precision(settings, [&](auto& engine) {
-      state.last_partition = &engine.compute({bodies, fields, found, settings}, state.work, journal);
-    });
+  Settings settings = choose_settings(options(), found, false);
+  settings.may_retry = settings.mixed && options().precision == Precision::automatic && options().method == Method::mutual;
+  while (found.bodies > 0 && state.last_partition == nullptr) {
+    const Job job{bodies, fields, found, settings};
+    state.last_partition = settings.mixed ? state.mixed.compute(job, state.work, journal)
+                                          : state.full.compute(job, state.work, journal);
+    if (state.last_partition == nullptr) {
+      settings.mixed = settings.may_retry = false;
+    }
   }
   Report report = state.conclude(settings, found, journal);
   if (!journal.task_work.empty()) {

@@ -67,6 +67,7 @@ struct Scan {
   double most_mass = 0;
   double least_mass = infinity;
   bool valid = true;
+  bool has_inactive = false;
 };
 
 Scan scan(const Bodies bodies, std::size_t begin, std::size_t end) {
@@ -93,6 +94,9 @@ Scan scan(const Bodies bodies, std::size_t begin, std::size_t end) {
       found.valid = found.valid && (std::isfinite(bodies.previous_acceleration.get(i, k)) ||
                                     (bodies.active && !bodies.active.get(i)));
     }
+  }
+  for (std::size_t i = begin; bodies.active && !found.has_inactive && i < end; ++i) {
+    found.has_inactive = !bodies.active.get(i);
   }
   return found;
 }
@@ -162,6 +166,7 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
       all.most_mass = std::max(all.most_mass, part.most_mass);
       all.least_mass = std::min(all.least_mass, part.least_mass);
       all.valid = all.valid && part.valid;
+      all.has_inactive = all.has_inactive || part.has_inactive;
     }
   });
 
@@ -172,7 +177,8 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
                   flag(static_cast<bool>(fields.tidal)),
                   flag(fields.potential && fields.potential.is_float()),
                   flag(fields.acceleration && fields.acceleration.is_float()),
-                  flag(fields.tidal && fields.tidal.is_float())};
+                  flag(fields.tidal && fields.tidal.is_float()),
+ flag(all.has_inactive)};
   comm.sum(sums);
   if (sums[1] > 0) {
     const std::uint64_t before = comm.sum_before(bodies.count);
@@ -189,6 +195,7 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
   found.bounds.low[3] = found.least_softening * softening_stretch;
   found.bounds.high[3] = found.most_softening * softening_stretch;
   found.has_demands = sums[2] > 0;
+  found.has_inactive = sums[7] > 0;
   found.wants_tidal = sums[3] > 0;
   found.float_output = {sums[4] > 0, sums[5] > 0, sums[6] > 0};
   return found;

@@ -20,6 +20,7 @@ struct Survey {
   double least_softening = 0;  ///< As scales h.
   double most_softening = 0;
   bool has_demands = false;
+  bool has_inactive = false;
   bool wants_tidal = false;
   std::array<bool, 3> float_output{};  ///< By degree: potential, acceleration, tidal tensor.
 };

@@ -123,16 +123,18 @@ void Cloud<Real>::weigh(const Settings& settings, Cloud& sources, Journal& journ
   }
   journal.trouble.attempt([&] {
     weigh_patches(context_.team, partition_.assignment(), sources.partition_.top(), sources.forest_,
-                  settings.threshold, forest_);
+                  forest_);
   });
   share_patches(
-      2 * sizeof(Real) + sizeof(float), journal,
+      3 * sizeof(Real) + sizeof(float), journal,
       [&](Index patch, Index root) {
+        append(shared_, &forest_.least_acceleration[root]);
         append(shared_, &forest_.nodes[root].acc_weight);
         append(shared_, &forest_.nodes[root].pot_weight);
         append(shared_, &forest_.bounds[patch].leaf_acc_weight);
       },
       [&](Reader& reader, Index patch, Index root) {
+        reader.read(&forest_.least_acceleration[root], 1);
         reader.read(&forest_.nodes[root].acc_weight, 1);
         reader.read(&forest_.nodes[root].pot_weight, 1);
         reader.read(&forest_.bounds[patch].leaf_acc_weight, 1);
@@ -142,20 +144,44 @@ void Cloud<Real>::weigh(const Settings& settings, Cloud& sources, Journal& journ
 }
 
 template <class Real>
-void Cloud<Real>::deliver(const Settings& settings, const Bodies& bodies, const Survey& survey,
-                          const Fields& fields, bool twins_interact, Journal& journal) {
+bool Cloud<Real>::collect(const Settings& settings, const Survey& survey, bool twins_interact,
+                          Journal& journal) {
+  Collected collected;
+  journal.trouble.attempt([&] {
+    collected = detail::collect(context_.team, party(), partition_.segments(), twins_interact);
+    journal.coincident_bodies = collected.coincident_bodies;
+    if (settings.may_retry && !std::isfinite(collected.largest[0] + collected.largest[1] + collected.largest[2])) {
+      collected.net_force[0][0] = std::numeric_limits<double>::quiet_NaN();
+    } else {
+      check_range<Real>(collected, survey, settings.units, context_.options.G);
+    }
+  });
+  // Summed in the order of the patches, so that every layout decides alike.
+  NetForce net{};
+  if (settings.may_retry) {
+    share_patches(
+        sizeof(NetForce), journal,
+        [&](Index patch, Index) { append(shared_, &collected.net_force[patch - partition_.assignment().begin()]); },
+        [&](Reader& reader, Index, Index) {
+          const auto part = reader.read<NetForce>();
+          std::transform(net.begin(), net.end(), part.begin(), net.begin(), std::plus());
+        });
+  } else {
+    context_.comm.agree(journal.trouble);
+  }
+  journal.charge(&Phases::collect);
+  constexpr double promised = 0.99e-7;
+  const double force = std::sqrt(net[0] * net[0] + net[1] * net[1] + net[2] * net[2]);
+  return force <= promised * net[3] || (survey.has_inactive && std::isfinite(force));
+}
+
+template <class Real>
+void Cloud<Real>::deliver(const Settings& settings, const Bodies& bodies, const Fields& fields,
+                          Journal& journal) {
   const double G = context_.options.G;
   const Units& units = settings.units;
-  journal.trouble.attempt([&] {
-    const Collected collected = collect(context_.team, party(), partition_.segments(), twins_interact);
-    journal.coincident_bodies = collected.coincident_bodies;
-    check_range<Real>(collected, survey, units, G);
-  });
-  journal.charge(&Phases::collect);
-
   partition_.return_results();
   journal.bytes_sent += partition_.bytes_sent();
-  context_.comm.agree(journal.trouble);
   context_.team.sweep(bodies.count, [&](std::size_t, std::size_t begin, std::size_t end) {
     write_results(reinterpret_cast<const Real*>(partition_.rows()), settings.rules.field_columns(),
                   partition_.row_numbers(), begin, end, bodies.active, fields,

@@ -21,9 +21,11 @@ class Cloud {
   /// Collective. Sets the error that each cell may take from the sources, which may be this cloud.
   void weigh(const Settings& settings, Cloud& sources, Journal& journal);
 
-  /// Collective. Finishes the sums and writes them to the caller's arrays, or else throws.
-  void deliver(const Settings& settings, const Bodies& bodies, const Survey& survey,
-               const Fields& fields, bool twins_interact, Journal& journal);
+  /// Collective. Finishes the sums. Returns false if `settings.may_retry` and they fall short.
+  bool collect(const Settings& settings, const Survey& survey, bool twins_interact, Journal& journal);
+
+  /// Collective. Writes the results to the caller's arrays.
+  void deliver(const Settings& settings, const Bodies& bodies, const Fields& fields, Journal& journal);
 
   [[nodiscard]] Party<Real> party() { return {partition_.top(), partition_.assignment(), forest_}; }
   [[nodiscard]] Partition& partition() { return partition_; }

@@ -23,12 +23,12 @@ class Engine {
   explicit Engine(const Context& context)
       : context_(context), bodies_(context), sources_(context), points_(context), scheduler_(context) {}
 
-  /// Returns the partition that it used.
-  Partition& compute(const Job& job, const WorkMap& work, Journal& journal) {
+  /// Returns the partition that it used, or null if it must be done again in double precision.
+  Partition* compute(const Job& job, const WorkMap& work, Journal& journal) {
     const bool mutual = job.settings.method == Method::mutual;
     bodies_.build(job.settings, job.bodies, job.survey, work, mutual, journal);
-    evaluate(job, mutual ? Mode::mutual : Mode::tree, bodies_, bodies_, journal);
-    return bodies_.partition();
+    const bool done = evaluate(job, mutual ? Mode::mutual : Mode::tree, bodies_, bodies_, journal);
+    return done ? &bodies_.partition() : nullptr;
   }
 
   void set_sources(const Job& job, Journal& journal) {
@@ -48,7 +48,7 @@ class Engine {
   [[nodiscard]] std::size_t bytes() const { return bytes_of(bodies_, sources_, points_, scheduler_); }
 
  private:
-  void evaluate(const Job& job, Mode mode, Cloud<Real>& sinks, Cloud<Real>& sources, Journal& journal) {
+  bool evaluate(const Job& job, Mode mode, Cloud<Real>& sinks, Cloud<Real>& sources, Journal& journal) {
     sinks.weigh(job.settings, sources, journal);
     const Scene<Real> scene{mode, sinks.party(), sources.party()};
     if (job.settings.method != Method::direct) {
@@ -56,7 +56,11 @@ class Engine {
     } else if constexpr (std::is_same_v<Real, double>) {
       sum_directly(context_, scene, journal);
     }
-    sinks.deliver(job.settings, job.bodies, job.survey, job.fields, mode != Mode::field, journal);
+    if (!sinks.collect(job.settings, job.survey, mode != Mode::field, journal)) {
+      return false;
+    }
+    sinks.deliver(job.settings, job.bodies, job.fields, journal);
+    return true;
   }
 
   const Context& context_;

@@ -7,7 +7,7 @@
 
 #include "kernels/tables.hpp"
 
-double reactio_tune[32] = {0.8, 3, 1, 1, 0.4, 8, 0.15, 0.15, 24, 0.2, 1, 0.3, 0.02, 1, 1.5, 0.9, 0, 0, 0, 0};
+double reactio_tune[32] = {0.7, 3, 1, 1, 0.4, 8, 0.05, 0.4, 24, 0.1, 1, 0.3, 0.02, 1, 1.5, 0.9, 0, 0, 1, 0, 60, 6, 1, 1, 1, 3, 3, 6};
 static const bool tuned = [] {
   for (int i = 0; i < 32; ++i) {
     if (const char* v = std::getenv(std::to_string(i).insert(0, 1, 'T').c_str())) reactio_tune[i] = std::atof(v);
@@ -148,10 +148,10 @@ struct Recipe {
 constexpr std::array<Recipe, max_order - min_order + 1> recipes{{
     {1, 32, 0.1},
     {5e-2, 32, 0.1},
-    {3e-3, 32, 0.1},
-    {3e-4, 40, 0.1},
-    {3e-5, 56, 0.1},
-    {3e-6, 64, 0.1},
+    {3e-3, 24, 0.3},
+    {3e-4, 32, 0.3},
+    {1e-5, 48, 0.3},
+    {1e-6, 64, 0.1},
     {0, 64, 0.1},
 }};
 
@@ -214,7 +214,7 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
   rules.theta = sums_all ? 0 : options.theta.value_or(TUNE(15));
   const Recipe& recipe = recipes[rules.order - min_order];
   settings.leaf_size = sums_all ? max_leaf_size : TUNE(17) > 0 ? TUNE(17) : recipe.leaf_size;
-  settings.threshold = (TUNE(16) > 0 ? TUNE(16) : recipe.threshold) * options.tolerance;
+  rules.threshold = (TUNE(16) > 0 ? TUNE(16) : recipe.threshold) * options.tolerance;
   return settings;
 }
 

@@ -13,7 +13,9 @@ struct Settings {
   Units units;
   Method method = Method::mutual;
   bool mixed = true;
-  double threshold = 0;  ///< The share of a leaf's |a| that one interaction may be wrong by.
+  /// Whether to start again in double precision if floats overflow, or leave a net force above
+  /// 1e-7. They can where a few pairs carry most of the force, or where it all but cancels.
+  bool may_retry = false;
   std::size_t leaf_size = 0;
   std::uint64_t patch_limit = 0;
 

@@ -23,12 +23,13 @@ class Collector {
  public:
   using Row = std::array<Real, Columns>;
 
-  void collect_patch(Forest<Real>& forest, const LocalPatch& patch,
+  NetForce collect_patch(Forest<Real>& forest, const LocalPatch& patch,
                      std::span<const Segment> segments, bool twins_interact) {
     rows_.clear();
     Row* rows = segments.size() == 1 ? reinterpret_cast<Row*>(segments[0].results)
                                      : rows_.extend(patch.records);
     const Index* next = &forest.records[patch.first_record];
+    net_force_ = {};
     descend(forest, patch.root, next, next + patch.records, rows);
     for (const Twin& twin : patch.twins) {
       if (twin.softening > 0 && twins_interact) {
@@ -40,6 +41,7 @@ class Collector {
       std::memcpy(segments[s].results, rows, segments[s].count * sizeof(Row));
       rows += segments[s].count;
     }
+    return net_force_;
   }
 
   void add_to(Collected& collected) const {
@@ -52,7 +54,7 @@ class Collector {
  private:
   static constexpr Real infinity = std::numeric_limits<Real>::infinity();
 
-  static void descend(Forest<Real>& forest, Index index, const Index*& next, const Index* end,
+  void descend(Forest<Real>& forest, Index index, const Index*& next, const Index* end,
                       Row* rows) {
     const Cell& cell = forest.cells[index];
     const bool active = forest.nodes[index].active();
@@ -71,6 +73,9 @@ class Collector {
                                          &forest.sums[cell.locals_at], forest.run(index, field));
     }
     const std::size_t stride = forest.kernels.field_stride(cell.count);
+    if (active) {
+      add_forces(forest.run(index, field), stride);
+    }
     for (std::size_t body = 0; body < cell.count; ++body) {
       Row row{};
       for (std::size_t c = 0; active && c < Columns; ++c) {
@@ -80,6 +85,25 @@ class Collector {
         rows[*next++ & ~merged] = row;
       } while (next != end && (*next & merged) != 0);
     }
+  }
+
+  void add_forces(const BodyRun<Real>& run, std::size_t stride) {
+    const double* masses = run.columns + 3 * run.count;
+    double x = 0;
+    double y = 0;
+    double z = 0;
+    double size = 0;
+#pragma omp simd reduction(+ : x, y, z, size)
+    for (std::size_t i = 0; i < run.count; ++i) {
+      const double fx = masses[i] * run.field[stride + i];
+      const double fy = masses[i] * run.field[2 * stride + i];
+      const double fz = masses[i] * run.field[3 * stride + i];
+      x += fx;
+      y += fy;
+      z += fz;
+      size += std::sqrt(fx * fx + fy * fy + fz * fz);
+    }
+    net_force_ = {net_force_[0] + x, net_force_[1] + y, net_force_[2] + z, net_force_[3] + size};
   }
 
   /// Softened bodies at one point exert no force, but share a potential and a tide.
@@ -109,6 +133,7 @@ class Collector {
   }
 
   Buffer<Row> rows_;
+  NetForce net_force_{};
   Row largest_{};
   Row poison_{};  ///< Zero, until a result is not finite.
 };
@@ -117,13 +142,14 @@ template <class Real, std::size_t Columns>
 Collected collect_patches(const Team& team, Forest<Real>& forest,
                           std::span<const std::vector<Segment>> segments, bool twins_interact) {
   std::vector<Collector<Real, Columns>> collectors(team.size());
+  Collected collected;
+  collected.net_force.resize(forest.patches.size());
   team.run(forest.patches.size(), [&](std::size_t p, std::size_t thread) {
     const LocalPatch& patch = forest.patches[p];
     if (forest.nodes[patch.root].active()) {
-      collectors[thread].collect_patch(forest, patch, segments[p], twins_interact);
+      collected.net_force[p] = collectors[thread].collect_patch(forest, patch, segments[p], twins_interact);
     }
   });
-  Collected collected;
   for (const auto& collector : collectors) {
     collector.add_to(collected);
   }

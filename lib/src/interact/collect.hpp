@@ -12,7 +12,11 @@
 
 namespace reactio::detail {
 
+/// sum m a, and sum m |a|.
+using NetForce = std::array<double, 4>;
+
 struct Collected {
+  std::vector<NetForce> net_force;  ///< By patch.
   std::uint64_t coincident_bodies = 0;
   /// The largest magnitude in any result, by degree of derivative. Infinite if one was no number.
   std::array<double, 3> largest{};

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <utility>
 #include <cmath>
+#include <limits>
 
 #include "kernels/softening.hpp"
+#include "tree/summary.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -18,28 +20,41 @@ Real weight_for(double allowed_error) {
   return static_cast<Real>(std::clamp(1 / allowed_error, 1 / most, most));
 }
 
-/// A parent is as demanding as any child, and a little more: its interactions are few, so their
-/// accuracy is cheap, and their errors reach more bodies.
+/// How much less than the threshold a cell allows. In a sheet all errors have the same pattern and
+/// add up. A populous cell has few interactions, so their accuracy is cheap, and it serves many.
+template <class Real>
+double caution(const Forest<Real>& forest, Index cell) {
+  const Node<Real>& node = forest.nodes[cell];
+  const double flat = flatness(forest.rules, node, forest.moments_of(cell));
+  return (1 + TUNE(26) * std::pow(flat, TUNE(27))) * std::pow(std::max(node.population / TUNE(8), 1.0), TUNE(9));
+}
+
+/// A parent allows no more than any of its children.
 template <class Real>
 void weigh_parent(Index parent, Forest<Real>& forest) {
   Node<Real>& node = forest.nodes[parent];
   const Cell& cell = forest.cells[parent];
-  double acc_weight = 0;
-  node.pot_weight = 0;
-  for (const Node<Real>& child : forest.nodes.span().subspan(cell.first, cell.count)) {
-    const double growth = node.population / std::max<double>(child.population, TUNE(8));
-    acc_weight = std::max(acc_weight, child.acc_weight * std::pow(std::max(growth, 1.0), TUNE(9)));
-    node.pot_weight = std::max(node.pot_weight, child.pot_weight);
+  Real& least = forest.least_acceleration[parent];
+  least = std::numeric_limits<Real>::infinity();
+  node.acc_weight = node.pot_weight = 0;
+  for (std::size_t child = cell.first; child < cell.first + cell.count; ++child) {
+    if (forest.nodes[child].active()) {
+      least = std::min(least, forest.least_acceleration[child]);
+      node.acc_weight = std::max(node.acc_weight, forest.nodes[child].acc_weight);
+      node.pot_weight = std::max(node.pot_weight, forest.nodes[child].pot_weight);
+    }
   }
-  node.acc_weight = static_cast<Real>(acc_weight);
+  if (node.active()) {
+    node.acc_weight = std::max(node.acc_weight, weight_for<Real>(forest.rules.threshold * least / caution(forest, parent)));
+  }
 }
 
 template <class Real>
 class Estimator {
  public:
-  Estimator(const TopTree& source_top, const Forest<Real>& sources, double threshold,
+  Estimator(const TopTree& source_top, const Forest<Real>& sources,
             Forest<Real>& sinks)
-      : top_(source_top), sources_(sources), sinks_(sinks), threshold_(threshold),
+      : top_(source_top), sources_(sources), sinks_(sinks), threshold_(sinks.rules.threshold),
         // The Plummer length that gives the kernel's central force.
         plummer_per_scale_(1 / std::cbrt(central_curvature(sinks.rules.kernel))) {}
 
@@ -60,7 +75,8 @@ class Estimator {
       listed = true;
     }
     if (sinks_.is_leaf(cell)) {
-      node.acc_weight = weight_for<Real>(threshold_ * least_acceleration(cell));
+      const Real least = sinks_.least_acceleration[cell] = static_cast<Real>(estimate(cell));
+      node.acc_weight = weight_for<Real>(threshold_ * least / caution(sinks_, cell));
       node.pot_weight = weight_for<Real>(threshold_ * TUNE(10) * least_potential_);
       bounds_->leaf_acc_weight =
           std::max(bounds_->leaf_acc_weight, static_cast<float>(node.acc_weight));
@@ -72,16 +88,16 @@ class Estimator {
     weigh_parent(cell, sinks_);
   }
 
-  double least_acceleration(Index leaf) {
-    if (sinks_.known_acceleration[leaf] > 0) {
-      return sinks_.known_acceleration[leaf] * TUNE(13);
+  double estimate(Index leaf) {
+    if (sinks_.least_acceleration[leaf] > 0) {
+      return sinks_.least_acceleration[leaf] * TUNE(13);
     }
     // A leaf's own ball says nothing of the field at its centre.
     const auto own = static_cast<std::size_t>(
         std::find(cells_.begin(), cells_.end(), &sources_ == &sinks_ ? leaf : ~Index{0}) - cells_.begin());
     const Real own_mass = std::exchange(columns_[3][own], Real{0});
     const Node<Real>& node = sinks_.nodes[leaf];
-    const RoughField field = field_at(node.centre(), node.most_softening * plummer_per_scale_);
+    const RoughField field = field_at(node.centre(), std::max<double>(node.most_softening * plummer_per_scale_, TUNE(18) * node.radius));
     columns_[3][own] = own_mass;
 
     // The field changes by about this much across the leaf, and may cancel in a corner.
@@ -164,8 +180,8 @@ class Estimator {
 
 template <class Real>
 void weigh_patches(const Team& team, const Assignment& assignment, const TopTree& source_top,
-                   const Forest<Real>& sources, double threshold, Forest<Real>& sinks) {
-  std::vector<Estimator<Real>> estimators(team.size(), {source_top, sources, threshold, sinks});
+                   const Forest<Real>& sources, Forest<Real>& sinks) {
+  std::vector<Estimator<Real>> estimators(team.size(), {source_top, sources, sinks});
   team.run(sinks.patches.size(), [&](std::size_t p, std::size_t thread) {
     estimators[thread].weigh_patch(sinks.patches[p].root, sinks.bounds[assignment.begin() + p]);
   });
@@ -181,9 +197,9 @@ void weigh_top(const TopTree& top, Forest<Real>& forest) {
 }
 
 template void weigh_patches(const Team&, const Assignment&, const TopTree&, const Forest<float>&,
-                            double, Forest<float>&);
+                            Forest<float>&);
 template void weigh_patches(const Team&, const Assignment&, const TopTree&, const Forest<double>&,
-                            double, Forest<double>&);
+                            Forest<double>&);
 template void weigh_top(const TopTree&, Forest<float>&);
 template void weigh_top(const TopTree&, Forest<double>&);
 

@@ -13,11 +13,10 @@
 
 namespace reactio::detail {
 
-/// Sets the weights of the active cells in this rank's patches. One interaction may be wrong by
-/// `threshold` times a leaf's |a|. `sources` may be `sinks` itself.
+/// Sets the weights of the active cells in this rank's patches. `sources` may be `sinks` itself.
 template <class Real>
 void weigh_patches(const Team& team, const Assignment& assignment, const TopTree& source_top,
-                   const Forest<Real>& sources, double threshold, Forest<Real>& sinks);
+                   const Forest<Real>& sources, Forest<Real>& sinks);
 
 /// Once the forest has the weights of every patch.
 template <class Real>

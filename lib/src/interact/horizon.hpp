@@ -52,14 +52,12 @@ class Horizon {
     if (scene_.mode == Mode::tree) {
       node.radius = 0;
     } else if (!scene_.rules().softening_varies) {
-      // A cell is opened by leaves up to `split_ratio` times as wide. Other cells open it if they
-      // are narrower; by that ratio, if it is a leaf.
-      const double by_leaf = std::min<double>(bounds.leaf_radius, split_ratio * cell.radius);
-      const double by_inner = cell.is_leaf > 0 ? cell.radius / split_ratio : cell.radius;
-      if (bounds.least_inner_radius <= by_inner * margin) {
-        node.radius = static_cast<Real>(std::max(by_leaf, by_inner));
+      // A cell is opened by narrower ones, and a leaf by leaves up to `split_ratio` times as wide.
+      const Real widest_leaf = cell.radius * static_cast<Real>(cell.is_leaf > 0 ? split_ratio : 1);
+      node.radius = std::min<Real>(bounds.leaf_radius, widest_leaf);
+      if (bounds.least_inner_radius <= cell.radius * margin) {
+        node.radius = std::max(node.radius, std::min(cell.radius, static_cast<Real>(std::sqrt(3.0) * bounds.box.extent())));
       } else {
-        node.radius = static_cast<Real>(by_leaf);
         node.mass = bounds.leaf_mass;
         if (scene_.rules().error_controlled) {
           node.acc_weight = bounds.leaf_acc_weight;

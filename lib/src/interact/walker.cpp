@@ -13,7 +13,7 @@ constexpr std::size_t few_bodies = 8;
 void append_range(Buffer<Index>& list, std::size_t first, std::size_t count) {
   // A fixed length needs no loop; a buffer has room beyond its end.
   Index* end = list.extend(count);
-  for (Index i = 0; count > 0 && i < max_children; ++i) {
+  for (Index i = 0; i < max_children; ++i) {
     end[i] = static_cast<Index>(first) + i;
   }
 }

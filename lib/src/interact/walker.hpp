@@ -3,7 +3,7 @@
 // A sink sorts its partners. Well-separated ones interact at once. Of any other pair the larger
 // node is split: a partner into children that rejoin the list, the sink by handing the partner on
 // to its children. A cell's interaction with itself hands each child its later siblings. Bodies
-// are nodes too, but are split from their leaf only if it is much wider than its partner.
+// are nodes too, but two leaves of like size meet body by body, without further tests.
 #pragma once
 
 #include <vector>

@@ -56,6 +56,13 @@ HWY_INLINE Vec<Real> strictness(const Side<Real>& sink, const Side<Real>& source
   return source.mass * inverse * hn::Max(sink.acc_weight * inverse, sink.pot_weight);
 }
 
+/// The errors of many weak sources add like noise. Sources that each give a good share of the sink's
+/// |a| are mostly the pieces of one body of mass, and their errors add up in full.
+template <class Real>
+HWY_INLINE Vec<Real> coherence(const Rules& rules, Vec<Real> strictness) {
+  return hn::Min(hn::MulAdd(strictness, splat<Real>(TUNE(20) * rules.threshold), splat<Real>(TUNE(23))), splat<Real>(TUNE(21)));
+}
+
 template <class Real>
 HWY_INLINE Judgement<Real> judge(const Rules& rules, const Vecs<Real, 3>& r, const Side<Real>& a,
                                  const Side<Real>& b) {
@@ -93,16 +100,20 @@ HWY_INLINE Judgement<Real> judge(const Rules& rules, const Vecs<Real, 3>& r, con
   const Vec<Real> inverse = inverse_root<Real, sizeof(Real) == sizeof(float)>(s2);
   const Vec<Real> angle = reach * inverse;
   const Vec<Real> both = raised<Real>(angle, rules.order);
-  Vec<Real> on_a = hn::MulAdd(b.roughness, both, raised<Real>(a.radius * inverse, rules.order));
-  Vec<Real> on_b = hn::MulAdd(a.roughness, both, raised<Real>(b.radius * inverse, rules.order));
+  const Vec<Real> strict_a = strictness(a, b, inverse);
+  const Vec<Real> strict_b = strictness(b, a, inverse);
+  Vec<Real> on_a = hn::MulAdd(b.roughness, both, raised<Real>(a.radius * inverse, rules.order) * coherence<Real>(rules, strict_a));
+  Vec<Real> on_b = hn::MulAdd(a.roughness, both, raised<Real>(b.radius * inverse, rules.order) * coherence<Real>(rules, strict_b));
+  if (TUNE(22) > 0) {
+    on_a = hn::MulAdd(b.roughness, both, raised<Real>(a.radius * inverse, rules.order)) * coherence<Real>(rules, strict_a);
+    on_b = hn::MulAdd(a.roughness, both, raised<Real>(b.radius * inverse, rules.order)) * coherence<Real>(rules, strict_b);
+  }
   if (kinked) {
     const Vec<Real> kink = kink_error(rules, h, gap, reach);
     on_a = on_a + kink;
     on_b = on_b + kink;
   }
   const Vec<Real> budget = hn::NegMulAdd(angle, splat<Real>(TUNE(0)), one);
-  const Vec<Real> strict_a = strictness(a, b, inverse);
-  const Vec<Real> strict_b = strictness(b, a, inverse);
   const Mask<Real> smooth =
       hn::And(converges, hn::And(on_a * strict_a <= budget, on_b * strict_b <= budget));
   if (!rules.softening_varies) {

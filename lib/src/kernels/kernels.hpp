@@ -79,6 +79,7 @@ struct Rules {
   double softening = 0;           ///< Otherwise, this is h.
   bool tidal = false;
   bool error_controlled = false;  ///< Else the opening angle alone decides.
+  double threshold = 0;  ///< The share of a leaf's |a| that one interaction may be wrong by.
   double theta = 0;               ///< The largest opening angle; 0 accepts nothing.
   double pair_error = 0;          ///< The relative rounding error allowed to a body-body force.
 

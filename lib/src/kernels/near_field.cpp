@@ -100,7 +100,7 @@ PackedList<Work> pack(const Rules rules, const NearField<Real>& near, Buffer<std
     append(rules, origin, run, list);
   }
   for (std::size_t c = 0; c < list.field; ++c) {
-    store(splat<Work>(c >= 3 ? 0 : sizeof(Work) == sizeof(float) ? 0x1p62 : 0x1p400), list.column(c) + list.count);
+    store(splat<Work>(c >= 3 ? 0 : sizeof(Work) == sizeof(float) ? 0x1p61 : 0x1p400), list.column(c) + list.count);
   }
   std::fill_n(list.column(list.field), rules.field_columns() * stride, Work{0});
   return list;

@@ -66,11 +66,11 @@ HWY_INLINE void exert(const G& g, const Vecs<Real, 3>& r, Vec<Real> sink_mass, V
   }
 }
 
-/// `Group` sinks from i on, against the partners from j on. `Edge` vectors hold sinks too.
-template <class Law, std::size_t Group, bool Edge, class Real>
+/// `Group` sinks from i on, against the partners from j on. On the `edge`, those hold sinks too.
+template <class Law, std::size_t Group, class Real>
 HWY_INLINE void meet(const PackedList<Real>& list, Vec<Real> uniform_h2,
                      const std::array<std::array<Real, 5>, Group>& sinks, std::size_t i,
-                     std::size_t j, Vec<Real>* on_sinks, Vec<Real>& closest) {
+                     std::size_t j, bool edge, Vec<Real>* on_sinks, Vec<Real>& closest) {
   const Vec<Real> zero = splat<Real>(0);
   Vecs<Real, 5> partner;
   REACTIO_UNROLL
@@ -96,7 +96,7 @@ HWY_INLINE void meet(const PackedList<Real>& list, Vec<Real> uniform_h2,
     if constexpr (sizeof(Real) == sizeof(double)) {
       inverse = hn::IfThenElseZero(s2 > zero, inverse);
     }
-    if constexpr (Edge) {
+    if (edge) {
       const Vec<Real> index = hn::Iota(Tag<Real>(), static_cast<Real>(j));
       const Vec<Real> own = splat<Real>(static_cast<Real>(list.self ? i + s : list.sinks - 1));
       inverse = hn::IfThenElseZero(Law::mutual || !list.self ? index > own : index != own, inverse);
@@ -121,19 +121,21 @@ HWY_INLINE void sweep_group(const PackedList<Real>& list, Vec<Real> uniform_h2, 
   for (std::size_t s = 0; s < Group; ++s) {
     REACTIO_UNROLL
     for (std::size_t c = 0; c < (Law::varies ? 5 : 4); ++c) {
-      sinks[s][c] = list.column(c)[i + s];
+      // The last group is filled up with distant massless bodies.
+      sinks[s][c] = i + s < list.sinks ? list.column(c)[i + s] : -list.column(c)[list.count];
     }
   }
   Vecs<Real, Group * Law::columns> on_sinks;
   clear<Real>(on_sinks);
   const std::size_t first = !list.self ? list.sinks : Law::mutual ? i + 1 : 0;
-  const std::size_t edge_end = list.self ? i + Group : list.sinks;
+  const std::size_t edge_end = list.self ? std::min(i + Group, list.sinks) : list.sinks;
   std::size_t j = first / lanes<Real> * lanes<Real>;
-  for (; j < edge_end; j += lanes<Real>) {
-    meet<Law, Group, true>(list, uniform_h2, sinks, i, j, on_sinks.data(), closest);
+  // Only the commonest law is worth a loop without the test.
+  for (; j < (Law::varies ? std::max(edge_end, list.count) : edge_end); j += lanes<Real>) {
+    meet<Law, Group>(list, uniform_h2, sinks, i, j, j < edge_end, on_sinks.data(), closest);
   }
-  for (; j < list.count; j += lanes<Real>) {
-    meet<Law, Group, false>(list, uniform_h2, sinks, i, j, on_sinks.data(), closest);
+  for (; !Law::varies && j < list.count; j += lanes<Real>) {
+    meet<Law, Group>(list, uniform_h2, sinks, i, j, false, on_sinks.data(), closest);
   }
   store_sums<Group * Law::columns>(on_sinks.data(), sink_sums + i * Law::columns);
 }
@@ -142,18 +144,14 @@ HWY_INLINE void sweep_group(const PackedList<Real>& list, Vec<Real> uniform_h2, 
 template <class Law, class Real>
 HWY_NOINLINE Real sweep(const PackedList<Real> list, double softening) {
   // As many sinks as leave their sums in registers.
-  constexpr std::size_t group = Law::columns > 4 ? 1 : HWY_TARGET == HWY_AVX3 && !Law::varies ? 3 : 2;
+  constexpr std::size_t group = Law::columns > 4 || lanes<Real> == 1 ? 1 : HWY_TARGET == HWY_AVX3 && !Law::varies ? 3 : 2;
   const Vec<Real> h2 = splat<Real>(softening * softening);
-  std::array<Real, max_leaf_size * Law::columns + lanes<Real>> sink_sums;
+  std::array<Real, (max_leaf_size + group) * Law::columns + lanes<Real>> sink_sums;
   Vec<Real> closest = splat<Real>(0);
-  std::size_t i = 0;
-  for (; i + group <= list.sinks; i += group) {
+  for (std::size_t i = 0; i < list.sinks; i += group) {
     sweep_group<Law, group>(list, h2, i, sink_sums.data(), closest);
   }
-  for (; group > 1 && i < list.sinks; ++i) {
-    sweep_group<Law, 1>(list, h2, i, sink_sums.data(), closest);
-  }
-  for (i = 0; i < list.sinks; ++i) {
+  for (std::size_t i = 0; i < list.sinks; ++i) {
     REACTIO_UNROLL
     for (std::size_t c = 0; c < Law::columns; ++c) {
       list.column(list.field + c)[i] += sink_sums[i * Law::columns + c];

@@ -56,7 +56,7 @@ struct Step {
 };
 
 struct Draft {
-  std::array<Step, 2600> steps{};
+  std::array<Step, 2800> steps{};
   int size = 0;
 
   constexpr void add(int out, int a, int b = 0, int axis = 0, int k = 0) {
@@ -167,22 +167,19 @@ constexpr Draft derivatives(int order, bool harmonic) {
   return draft;
 }
 
-/// What the moments beyond the mass add: sum[out] += moment[a] * derivative[b], cut at
-/// |n| + |m| <= order alike in both directions, as Newton's third law needs. The sums are the
-/// entries of the record of degrees `least` to `most`. Those of one degree are interleaved, so
-/// that neighbouring steps do not wait for each other.
+/// Sum `out` takes moment[a] * derivative[b], where a is -1 for the mass, which comes first. On a
+/// sum's last step k is its degree, else -1. Terms are cut at |n| + |m| <= order alike in both
+/// directions, as Newton's third law needs. The sums are the record of degrees `least` to `most`.
 constexpr Draft contraction(int order, bool harmonic, int least, int most) {
   const Draft sums = record(least, most, harmonic);
   const Draft moments = record(2, order - 1, harmonic);
   Draft draft;
-  for (int k = least; k <= most; ++k) {
-    for (int m = 0; m < moments.size && moments.steps[m].k + k <= order; ++m) {
-      for (int n = 0; n < sums.size; ++n) {
-        if (sums.steps[n].k == k) {
-          draft.add(n, m, index_of_sum(sums.steps[n].a, moments.steps[m].a));
-        }
-      }
+  for (int n = 0; n < sums.size; ++n) {
+    draft.add(n, -1, sums.steps[n].a, 0, -1);
+    for (int m = 0; m < moments.size && moments.steps[m].k + sums.steps[n].k <= order; ++m) {
+      draft.add(n, m, index_of_sum(sums.steps[n].a, moments.steps[m].a), 0, -1);
     }
+    draft.steps[draft.size - 1].k = sums.steps[n].k;
   }
   return draft;
 }

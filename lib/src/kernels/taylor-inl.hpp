@@ -111,14 +111,13 @@ HWY_INLINE void unfold_locals(const Real* record, std::array<Real, tables::terms
   }
 }
 
-/// s^(|n| + 1) d^n g, by full index, followed by working space.
-template <class B, class Real>
-using Derivatives = Vecs<Real, tables::level_start(B::order, B::order + 1)>;
-
+/// s^(|n| + 1) d^n g, by full index. A harmonic basis leaves out those with three z's or more.
 template <class B, class Real>
 HWY_INLINE void differentiate(const Radial<Real, B::order>& g, const Vecs<Real, 3>& r,
-                              Derivatives<B, Real>& work) {
+                              Vec<Real>* HWY_RESTRICT derivatives) {
   constexpr const auto& steps = tables::program<tables::derivatives, B::order, B::harmonic>;
+  constexpr int results = tables::terms(B::order);
+  Vecs<Real, tables::level_start(B::order, B::order + 1)> work;
   const Vecs<Real, 3> unit{r[0] * g.inverse, r[1] * g.inverse, r[2] * g.inverse};
   int start = 0;
   REACTIO_UNROLL
@@ -126,15 +125,17 @@ HWY_INLINE void differentiate(const Radial<Real, B::order>& g, const Vecs<Real, 
     work[start] = g.factor[m] * splat<Real>(m % 2 == 0 ? 1 : -1);
     start += tables::terms(B::order - m);
   }
+  derivatives[0] = work[0];
   REACTIO_UNROLL
   for (std::size_t i = 0; i != steps.size(); ++i) {
     const tables::Step s = steps[i];
-    work[s.out] = s.k == 0 ? unit[s.axis] * work[s.a]
-                           : hn::MulAdd(unit[s.axis], work[s.a], splat<Real>(s.k) * work[s.b]);
+    (s.out < results ? derivatives[s.out] : work[s.out]) =
+        s.k == 0 ? unit[s.axis] * work[s.a]
+                 : hn::MulAdd(unit[s.axis], work[s.a], splat<Real>(s.k) * work[s.b]);
   }
 }
 
-/// The factors that turn sums over `Derivatives` into the stored locals of a cell of this radius.
+/// The factors that turn sums over those derivatives into the stored locals of a cell of this radius.
 /// `inverse` is 1 / s, negated for the side that r points away from.
 template <int Order, class Real>
 HWY_INLINE Vecs<Real, Order + 1> local_scales(Vec<Real> inverse, Vec<Real> radius) {
@@ -147,22 +148,36 @@ HWY_INLINE Vecs<Real, Order + 1> local_scales(Vec<Real> inverse, Vec<Real> radiu
   return scale;
 }
 
-/// Contracts a source's mass and scaled moments with the derivatives, for the sink's degrees
-/// `Least` to `Most`. The sums are in the order of a record.
+/// A source in each lane. Its moments are still to be multiplied by ratio^|m|.
+template <class B, class Real>
+struct Source {
+  Vec<Real> mass;
+  Vec<Real> ratio;
+  Vecs<Real, B::moment_stride> moments;
+};
+
+/// Contracts a source with the derivatives, for the sink's degrees `Least` to `Most`:
+/// sums = before + scale[degree] * contraction, in the order of a record.
 template <class B, int Least, int Most, class Real>
-HWY_INLINE void contract(Vec<Real> mass, const Vec<Real>* moments, const Vec<Real>* derivatives,
-                         Vec<Real>* sums) {
-  constexpr const auto& entries = tables::program<tables::record, Least, Most, B::harmonic>;
+HWY_NOINLINE void contract(const Source<B, Real>& source, const Vec<Real>* HWY_RESTRICT derivatives,
+                           const Vec<Real>* HWY_RESTRICT scale, const Vec<Real>* before, Vec<Real>* sums) {
   constexpr const auto& steps =
       tables::program<tables::contraction, B::order, B::harmonic, Least, Most>;
+  const auto power = powers<B::order, Real>(splat<Real>(1), source.ratio);
+  const Vec<Real> mass = source.mass;
+  Vecs<Real, B::moment_stride> moments;
   REACTIO_UNROLL
-  for (std::size_t i = 0; i != entries.size(); ++i) {
-    sums[i] = mass * derivatives[entries[i].a];
+  for (std::size_t i = 0; i != B::moments.size(); ++i) {
+    moments[i] = source.moments[i] * power[B::moments[i].k];
   }
+  Vec<Real> sum = mass;
   REACTIO_UNROLL
   for (std::size_t i = 0; i != steps.size(); ++i) {
     const tables::Step s = steps[i];
-    sums[s.out] = hn::MulAdd(moments[s.a], derivatives[s.b], sums[s.out]);
+    sum = s.a < 0 ? mass * derivatives[s.b] : hn::MulAdd(moments[s.a], derivatives[s.b], sum);
+    if (s.k >= 0) {
+      sums[s.out] = hn::MulAdd(sum, scale[s.k], before[s.out]);
+    }
   }
 }
 

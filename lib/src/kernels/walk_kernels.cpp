@@ -40,7 +40,6 @@ void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real
   const Rules rules = shared_rules;
   Verdicts ends = verdicts;
   const Side<Real> a = side_of(sink);
-  const Vec<Real> ratio = splat<Real>(split_ratio);
   const bool sink_is_leaf = sink.is_leaf > 0;
   for (std::size_t first = 0; first < partners.size(); first += lanes<Real>) {
     const Index* indices = &partners[first];
@@ -52,12 +51,10 @@ void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real
     const Judgement<Real> verdict = judge<Real>(rules, lane.separation(sink), a, b);
     const Mask<Real> close = hn::AndNot(verdict.far, wanted);
 
-    // The larger node is split; but a leaf only if it is much the larger.
-    const Mask<Real> wide_partner = b.radius > ratio * a.radius;
-    const Mask<Real> wide_sink = a.radius > ratio * b.radius;
-    Mask<Real> open_partner = choose<Real>(lane.is_leaf(), wide_partner,
-                                           sink_is_leaf ? hn::Not(wide_sink) : b.radius > a.radius);
-    Mask<Real> open_sink = sink_is_leaf ? wide_sink : hn::Not(open_partner);
+    // The larger node is split; but of two leaves only one that is much the larger.
+    const Vec<Real> ratio = hn::IfThenElse(lane.is_leaf(), splat<Real>(sink_is_leaf ? split_ratio : 1), splat<Real>(1));
+    Mask<Real> open_partner = b.radius > ratio * a.radius;
+    Mask<Real> open_sink = hn::AndNot(open_partner, a.radius >= ratio * b.radius);
     if (rules.softening_varies) {
       // Only splitting the node with the largest h makes a pair's softening more even.
       const Mask<Real> differ = hn::And(verdict.uneven, a.most_softening != b.most_softening);

@@ -25,7 +25,7 @@ class Buffer {
  public:
   /// Discards the contents. Memory is kept unless it is far more than needed.
   void reset(std::size_t size) {
-    if (size > capacity_ || (size < capacity_ / 4 && bytes() > huge_page)) {
+    if (size > capacity_ || !data_ || (size < capacity_ / 4 && bytes() > huge_page)) {
       data_.reset();
       size_ = capacity_ = 0;
       reallocate(size + size / 16);
@@ -35,7 +35,7 @@ class Buffer {
 
   /// Keeps the contents.
   void resize(std::size_t size) {
-    if (size > capacity_) {
+    if (size > capacity_ || !data_) {
       reallocate(size + size / (size * sizeof(T) < huge_page ? 1 : 8));
     }
     size_ = size;

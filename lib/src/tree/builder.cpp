@@ -43,7 +43,7 @@ class Builder<Real>::Growth {
     tree_.nodes.resize(cells);
     tree_.cells.resize(cells);
     tree_.moments.resize(cells * stride_);
-    tree_.known_acceleration.resize(cells);
+    tree_.least_acceleration.resize(cells);
     boxes_.resize(cells);
   }
 
@@ -60,7 +60,7 @@ class Builder<Real>::Growth {
       grow(first + i, i == 0 ? begin : pieces.end[i - 1], pieces.end[i]);
     }
     tree_.cells[cell] = {first, 0, 0, static_cast<Index>(pieces.count), patch_.root};
-    tree_.known_acceleration[cell] = 0;
+    tree_.least_acceleration[cell] = 0;
     summarise_parent<Real>(forest_.rules, forest_.kernels,
                            {&tree_.nodes[first], &tree_.moments[first * stride_]},
                            boxes_.span().subspan(first, pieces.count), tree_.nodes[cell],
@@ -132,7 +132,7 @@ class Builder<Real>::Growth {
       least = demand == RecordFormat::inactive ? least : std::min(least, demand);
     }
     tree_.nodes[cell].acc_weight = least == none ? 0 : 1;
-    tree_.known_acceleration[cell] = static_cast<Real>(least);
+    tree_.least_acceleration[cell] = static_cast<Real>(least);
   }
 
   Forest<Real>& forest_;
@@ -193,7 +193,7 @@ void Builder<Real>::build_patches(const Team& team, const TopTree& top,
   forest.nodes.reset(cells);
   forest.cells.reset(cells);
   forest.moments.reset(cells * forest.kernels.expansions.moment_stride);
-  forest.known_acceleration.reset(cells);
+  forest.least_acceleration.reset(cells);
   forest.sums.reset(sums);
   for (Index i = 0; i < top.cells.size(); ++i) {
     forest.cells[i] = {top.cells[i].first_child, i * local_stride, 0, top.cells[i].children, i};
@@ -215,7 +215,7 @@ void Builder<Real>::plant(const Subtree& subtree, const LocalPatch& patch, Fores
     cell.field_at += patch.first_sum;
     forest.cells[at] = cell;
     forest.nodes[at] = subtree.nodes[i];
-    forest.known_acceleration[at] = subtree.known_acceleration[i];
+    forest.least_acceleration[at] = subtree.least_acceleration[i];
   }
   std::copy_n(subtree.moments.data(), moment_stride, forest.moments_of(patch.root));
   std::copy_n(subtree.moments.data() + moment_stride, patch.cells * moment_stride,
@@ -242,7 +242,7 @@ template <class Real>
 std::size_t Builder<Real>::bytes() const {
   std::size_t total = 0;
   for (const Subtree& tree : subtrees_) {
-    total += bytes_of(tree.nodes, tree.cells, tree.moments, tree.known_acceleration);
+    total += bytes_of(tree.nodes, tree.cells, tree.moments, tree.least_acceleration);
   }
   for (const Workspace& workspace : workspaces_) {
     total += bytes_of(workspace.order, workspace.boxes);

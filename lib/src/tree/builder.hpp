@@ -32,7 +32,7 @@ class Builder {
     Buffer<Node<Real>> nodes;
     Buffer<Cell> cells;
     Buffer<Real> moments;
-    Buffer<Real> known_acceleration;
+    Buffer<Real> least_acceleration;
     std::size_t field_length = 0;
   };
   struct Workspace {

@@ -67,7 +67,7 @@ struct Forest {
   // For this rank's patches alone.
   std::vector<LocalPatch> patches;
   Buffer<Index> records;           ///< In tree order, each body's number within its patch's records.
-  Buffer<Real> known_acceleration;  ///< By leaf: the least that the caller gave, or 0.
+  Buffer<Real> least_acceleration;  ///< By cell: the least |a| in it, or 0 while unknown.
   Buffer<Real> sums;               ///< The locals of the top cells; then by patch, locals and fields.
   std::size_t own_cells = 0;       ///< The sizes of the arrays without boundary cells.
   std::size_t own_bodies = 0;
@@ -112,7 +112,7 @@ struct Forest {
   }
 
   [[nodiscard]] std::size_t bytes() const {
-    return bytes_of(nodes, cells, moments, bodies, records, known_acceleration, sums) +
+    return bytes_of(nodes, cells, moments, bodies, records, least_acceleration, sums) +
            bounds.capacity() * sizeof(PatchBounds);
   }
 };

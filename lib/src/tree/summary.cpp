@@ -35,24 +35,41 @@ void set_radii(Node<Real>& node, double radius, double second) {
   node.rms_radius = static_cast<Real>(node.mass > 0 ? std::sqrt(second / node.mass) : 0);
 }
 
+/// The second moments per unit mass, in units of the radius.
+struct Shape {
+  double trace = 0;
+  Vec3 diagonal{};  ///< Of the traceless part.
+  Vec3 off_diagonal{};
+};
+
+template <class Real>
+Shape shape_of(const Rules& rules, const Node<Real>& node, const Real* moments) {
+  Shape shape;
+  if (!(node.mass > 0 && node.radius > 0)) {
+    return shape;
+  }
+  const double rms = double{node.rms_radius} / node.radius;
+  shape.trace = rms * rms;
+  if (rules.order == 2) {  // No quadrupole is kept: assume the worst, a line.
+    shape.diagonal = {2 * shape.trace / 3, -shape.trace / 3, -shape.trace / 3};
+    return shape;
+  }
+  const double unit = 1.0 / node.mass;
+  const Vec3 diagonal{moments[0], moments[3], rules.softened ? moments[5] : 0};
+  const double mean = (diagonal[0] + diagonal[1] + diagonal[2]) / 3;
+  shape.diagonal = {2 * unit * (diagonal[0] - mean), 2 * unit * (diagonal[1] - mean), 2 * unit * (diagonal[2] - mean)};
+  shape.off_diagonal = {unit * moments[1], unit * moments[2], unit * moments[4]};
+  return shape;
+}
+
 /// The neglected multipoles are guessed from how far out the mass lies, and from the quadrupole:
-/// a cell of a disc or a filament is uneven at every order.
+/// a cell that is uneven at one order is so at the next.
 template <class Real>
 void set_roughness(const Rules& rules, const Real* moments, Node<Real>& node) {
-  if (!(node.mass > 0 && node.radius > 0)) {
-    node.roughness = 0;
-    return;
-  }
-  const double filling = double{node.rms_radius} * node.rms_radius / (double{node.radius} * node.radius);
-  double quadrupole = filling;
-  if (rules.order > 2) {
-    const std::array<double, 3> diagonal{moments[0], moments[3], rules.softened ? moments[5] : 0};
-    const Vec3 off_diagonal{moments[1], moments[2], moments[4]};
-    const double mean = (diagonal[0] + diagonal[1] + diagonal[2]) / 3;
-    quadrupole = std::sqrt(6 * distance_squared(diagonal, {mean, mean, mean}) +
-                           3 * distance_squared(off_diagonal, {})) / node.mass;
-  }
-  node.roughness = static_cast<Real>(std::min(TUNE(6) * filling + TUNE(7) * quadrupole, 1.0));
+  const Shape shape = shape_of(rules, node, moments);
+  const double quadrupole = std::sqrt(1.5 * distance_squared(shape.diagonal, {}) +
+                                      3 * distance_squared(shape.off_diagonal, {}));
+  node.roughness = static_cast<Real>(std::min(TUNE(6) * shape.trace + TUNE(7) * quadrupole, 1.0));
 }
 
 }  // namespace
@@ -144,6 +161,21 @@ void summarise_parent(const Rules& rules, const Kernels<Real>& kernels, CellArra
   set_roughness(rules, moments, node);
 }
 
+template <class Real>
+double flatness(const Rules& rules, const Node<Real>& node, const Real* moments) {
+  const Shape shape = shape_of(rules, node, moments);
+  if (shape.trace == 0) {
+    return 0;
+  }
+  const double mean = shape.trace / 3;
+  const auto [xx, yy, zz] = Vec3{shape.diagonal[0] + mean, shape.diagonal[1] + mean, shape.diagonal[2] + mean};
+  const auto [xy, xz, yz] = shape.off_diagonal;
+  const double determinant = xx * yy * zz + 2 * xy * xz * yz - xx * yz * yz - yy * xz * xz - zz * xy * xy;
+  return std::clamp(1 - determinant / (mean * mean * mean), 0.0, 1.0);
+}
+
+template double flatness(const Rules&, const Node<float>&, const float*);
+template double flatness(const Rules&, const Node<double>&, const double*);
 template void summarise_leaf(const Rules&, const Kernels<float>&, const double*, std::size_t,
                              Node<float>&, Box&, float*);
 template void summarise_leaf(const Rules&, const Kernels<double>&, const double*, std::size_t,
