@@ -39,7 +39,7 @@ Parameters force_parameters() {
       {"G", "X", "Newton's constant [from the file's units, else 1]"},
       {"reproducible", "", "Ask for the same bits on any number of ranks and threads"},
       {"threads", "N", "Threads per rank [OMP_NUM_THREADS, else the rank's share of the cores]"},
-      {"vector-target", "NAME", "Instruction set, such as AVX2 [the best that all ranks have]"}};
+      {"vector-target", "NAME", "Instruction set, such as avx2 [the best that all ranks have]"}};
 }
 
 ForceSettings::ForceSettings(const Arguments& arguments) {

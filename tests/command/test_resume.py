@@ -62,9 +62,13 @@ def test_a_signal_leaves_a_checkpoint_of_the_last_step(bodies, number):
     expect_sim_to_end_like_an_unbroken_run()
 
 
-def test_a_run_stops_for_wall_time(bodies):
-    assert "wall time" in reactio(f"{RUN} -o sim --until 1e6 --max-wall-time 0:00:02").stdout
-    assert time_of("sim/checkpoint.hdf5") == diagnostics("sim")["time"][-1]
+def test_a_run_stops_for_wall_time_and_can_be_ended_there(bodies):
+    done = reactio("run in.hdf5 -o sim --dt 0.01 --until 1e6 --max-wall-time 0:00:02")
+    assert "wall time" in done.stdout
+    now = diagnostics("sim")["time"][-1]
+    assert time_of("sim/checkpoint.hdf5") == now
+    reactio(f"run --resume sim --until {now}")
+    assert time_of(max(Path("sim").glob("snapshot_*"))) == now
 
 
 def test_a_run_that_is_going_cannot_be_resumed(bodies):

@@ -51,7 +51,8 @@ void Sitting::proceed() {
   folder_.save_options(to_toml(settings_.record()));
   folder_.rewind(state_.rows, state_.snapshots);
   if (state_.rows == 0) {
-    record(/*with_snapshot=*/true);
+    add_row();
+    add_snapshot();
   }
   summarise(step_until_stopped());
 }
@@ -84,7 +85,10 @@ Verdict Sitting::step_until_stopped() {
     ++steps_;
     measure();
     watch_.saw_step(watch_.elapsed() - step_began);
-    record(snapshots_due() > due_before || clock.has_reached(end));
+    add_row();
+    if (snapshots_due() > due_before) {
+      add_snapshot();
+    }
 
     if (const auto& warnings = leapfrog_.effort().warnings; warnings.size() > warnings_seen) {
       progress.end_line();
@@ -92,6 +96,9 @@ Verdict Sitting::step_until_stopped() {
       warnings_seen = warnings.size();
     }
     progress.update(clock.now, energy_error());
+  }
+  if (clock.has_reached(end) && state_.snapshot_time != clock.now) {
+    add_snapshot();
   }
   checkpoint();
   step_seconds_ = watch_.elapsed() - loop_began;
@@ -107,15 +114,19 @@ void Sitting::measure() {
   }
 }
 
-void Sitting::record(bool with_snapshot) {
+void Sitting::add_row() {
   const double began = watch_.elapsed();
   state_.wall_seconds = earlier_wall_seconds_ + began;
   folder_.add_row(state_.clock.now, totals_, state_.wall_seconds);
   ++state_.rows;
-  if (with_snapshot) {
-    write_state(session_, settings_, state_, FileKind::snapshot,
-                folder_.snapshot(state_.snapshots++));
-  }
+  output_seconds_ += watch_.elapsed() - began;
+}
+
+void Sitting::add_snapshot() {
+  const double began = watch_.elapsed();
+  write_state(session_, settings_, state_, FileKind::snapshot, folder_.snapshot(state_.snapshots));
+  ++state_.snapshots;
+  state_.snapshot_time = state_.clock.now;
   output_seconds_ += watch_.elapsed() - began;
 }
 

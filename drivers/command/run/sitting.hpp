@@ -29,7 +29,8 @@ class Sitting {
 
  private:
   Verdict step_until_stopped();
-  void record(bool with_snapshot);
+  void add_row();
+  void add_snapshot();
   void checkpoint();
   void measure();
   void summarise(Verdict verdict) const;

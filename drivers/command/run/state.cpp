@@ -15,6 +15,7 @@ void for_each_counter(State& state, Visit visit) {
   visit("start_time", state.clock.start);
   visit("rows", state.rows);
   visit("snapshots", state.snapshots);
+  visit("snapshot_time", state.snapshot_time);
   visit("wall_time", state.wall_seconds);
   visit("initial_energy", state.initial_energy);
   visit("initial_px", state.initial_momentum[0]);
