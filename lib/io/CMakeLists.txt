@@ -16,6 +16,7 @@ set(parsers
   src/text/columns.cpp
   src/text/dialect.cpp
   src/text/lines.cpp
+  src/text/nemo_ascii.cpp
   src/text/rows.cpp
   src/text/table.cpp)
 
@@ -27,6 +28,7 @@ add_library(reactio_io STATIC
   src/hdf5/library.cpp
   src/hdf5/read_header.cpp
   src/hdf5/reader.cpp
+  src/hdf5/swift.cpp
   src/hdf5/write_header.cpp
   src/hdf5/writer.cpp
   src/output_file.cpp

@@ -104,8 +104,9 @@ void check_bodies(const std::filesystem::path& file, const Slice& slice, const S
 
 bool looks_cosmological(const Header& header, double redshift, double omega_matter) {
   const bool time_is_scale_factor = std::abs(header.time * (1 + redshift) - 1) < 1e-3;
-  const int signs = int{time_is_scale_factor} + int{redshift > 0} + int{omega_matter > 0};
-  return header.box_size > 0 && signs >= 2;
+  const bool box_of_matter = header.box_size > 0 && omega_matter > 0;
+  return redshift > 0 ? time_is_scale_factor || box_of_matter
+                      : time_is_scale_factor && box_of_matter;
 }
 
 }  // namespace reactio::io

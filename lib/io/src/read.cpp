@@ -8,6 +8,7 @@
 #include "hdf5/reader.hpp"
 #include "reactio/io/files.hpp"
 #include "set.hpp"
+#include "text/nemo_ascii.hpp"
 #include "text/table.hpp"
 
 namespace reactio::io {
@@ -71,6 +72,10 @@ Snapshot read_text(MPI_Comm comm, const std::filesystem::path& path, const ReadO
   Table table;
   collectively(comm, [&] {
     const InputFile file(path);
+    if (is_nemo_ascii(file)) {
+      snapshot = read_nemo_ascii(file, rank_of(comm), size_of(comm));
+      return;
+    }
     table = inspect_table(file, options.columns);
     snapshot = read_rows(file, table, options.forces, rank_of(comm), size_of(comm));
   });

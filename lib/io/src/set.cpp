@@ -64,10 +64,7 @@ Part scan_part(const fs::path& path, Format format) {
   if (const Format found = detect_format(file); found != format) {
     fail(path, "is a {} file, but the rest of its set is {}", name(found), name(format));
   }
-  Part part = format == Format::gadget_hdf5 ? scan_hdf5(path)
-              : format == Format::tipsy     ? scan_tipsy(file)
-              : format == Format::nemo      ? scan_nemo(file)
-                                            : scan_gadget(file);
+  Part part = format == Format::gadget_hdf5 ? scan_hdf5(path) : scan_records(file, format);
   if (!std::isfinite(part.header.time) || !std::isfinite(part.header.box_size)) {
     fail(path, "the time or the box size in its header is NaN or infinite");
   }

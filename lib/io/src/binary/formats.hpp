@@ -20,6 +20,9 @@ Part scan_tipsy(const InputFile& file);
 bool is_nemo(const InputFile& file);
 Part scan_nemo(const InputFile& file);
 
+/// Whichever of the three scans suits the format.
+Part scan_records(const InputFile& file, Format format);
+
 /// Fills the slice's entries in arrays that `prepare_arrays` has sized.
 void read_records(const InputFile& file, const Slice& slice, Snapshot& snapshot);
 

@@ -121,7 +121,8 @@ Part read_header(const InputFile& file, const Block& block, bool swapped) {
   const double redshift = real(at.time + 8);
   if (looks_cosmological(part.header, redshift, classic ? real(136) : 0)) {
     const double a = 1 / (1 + redshift);
-    part.header.cosmology = classic ? Cosmology{a, real(136), real(144), real(152)} : Cosmology{a};
+    const bool stated = classic && real(152) > 0;
+    part.header.cosmology = stated ? Cosmology{a, real(136), real(144), real(152)} : Cosmology{a};
   }
   for (std::size_t type = 0; type < at.types; ++type) {
     part.claimed_totals.push_back(count(at.totals + type * at.count_width));

@@ -40,6 +40,13 @@ void read_quantity(const InputFile& file, const Slice& slice, const Stored& stor
 
 }  // namespace
 
+Part scan_records(const InputFile& file, Format format) {
+  if (format == Format::tipsy) {
+    return scan_tipsy(file);
+  }
+  return format == Format::nemo ? scan_nemo(file) : scan_gadget(file);
+}
+
 void read_records(const InputFile& file, const Slice& slice, Snapshot& snapshot) {
   const Run& run = slice.run;
   read_quantity(file, slice, run.position, snapshot.position);

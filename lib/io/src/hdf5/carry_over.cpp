@@ -18,15 +18,33 @@ constexpr std::uint64_t bytes_per_copy = 1 << 23;
 /// A type that is no longer tied to the dataset's file.
 Handle type_of(const Handle& dataset) { return Handle(H5Tcopy(dataset.get())); }
 
+/// Whether a value lies wholly in its own bytes, with nothing that points elsewhere in the file.
+bool is_plain(const Handle& type) {
+  switch (H5Tget_class(type.get())) {
+    case H5T_VLEN:
+    case H5T_REFERENCE:
+      return false;
+    case H5T_STRING:
+      return H5Tis_variable_str(type.get()) == 0;
+    case H5T_ARRAY:
+      return is_plain(Handle(H5Tget_super(type.get())));
+    case H5T_COMPOUND:
+      for (int member = 0; member < H5Tget_nmembers(type.get()); ++member) {
+        if (!is_plain(Handle(H5Tget_member_type(type.get(), member)))) {
+          return false;
+        }
+      }
+      return true;
+    default:
+      return true;
+  }
+}
+
 /// Zero unless the dataset has `rows` rows of plain bytes.
 std::uint64_t bytes_per_row(const Handle& dataset, std::uint64_t rows) {
   const Handle type = type_of(dataset);
   const Shape shape = shape_of(dataset);
-  // Only within another type does a string of variable length count as H5T_VLEN.
-  const hsize_t one = 1;
-  const Handle wrapped(H5Tarray_create2(type.get(), 1, &one));
-  if (shape.empty() || shape[0] != rows || H5Tdetect_class(wrapped.get(), H5T_VLEN) != 0 ||
-      H5Tdetect_class(type.get(), H5T_REFERENCE) != 0) {
+  if (shape.empty() || shape[0] != rows || !is_plain(type)) {
     return 0;
   }
   return std::accumulate(shape.begin() + 1, shape.end(), hsize_t{H5Tget_size(type.get())},
@@ -83,32 +101,6 @@ void for_each_dataset(const Handle& group, const std::function<void(const Handle
   }
 }
 
-/// The readers of SWIFT's files expect the dimensions of every dataset.
-void add_swift_dimensions(const Handle& group) {
-  struct Dimensions {
-    const char* dataset;
-    double length, mass, time, scale_factor;
-  };
-  constexpr Dimensions all[] = {{"Velocities", 1, 0, -1, 0},    {"Masses", 0, 1, 0, 0},
-                                {"ParticleIDs", 0, 0, 0, 0},    {"Softenings", 1, 0, 0, 1},
-                                {"Acceleration", 1, 0, -2, -2}, {"Potential", 2, 0, -2, -1}};
-  for (const Dimensions& dimensions : all) {
-    const Handle dataset = find_dataset(group, dimensions.dataset);
-    if (!dataset || has_attribute(dataset, "U_L exponent")) {
-      continue;
-    }
-    for (const auto& [name, exponent] : {std::pair{"U_L", dimensions.length},
-                                         {"U_M", dimensions.mass},
-                                         {"U_t", dimensions.time},
-                                         {"U_I", 0.0},
-                                         {"U_T", 0.0},
-                                         {"a-scale", dimensions.scale_factor},
-                                         {"h-scale", 0.0}}) {
-      write_attribute(dataset, fmt::format("{} exponent", name), std::vector{exponent});
-    }
-  }
-}
-
 }  // namespace
 
 CarryOver::CarryOver(Set input, std::vector<std::string> replaced)
@@ -122,7 +114,11 @@ std::vector<Run> CarryOver::first_runs() const {
 }
 
 std::uint64_t CarryOver::bodies_of(std::uint8_t type) const {
-  return count_bodies(std::ranges::equal_range(input_.runs, type, {}, &Run::type));
+  std::uint64_t count = 0;
+  for (const Run& run : input_.runs) {
+    count += run.type == type ? run.count : 0;
+  }
+  return count;
 }
 
 std::uint64_t CarryOver::size_bound() const {
@@ -187,12 +183,8 @@ void CarryOver::copy_metadata(const Handle& output) {
   for (const Run& run : first_runs()) {
     const Session session(input_.files[run.part]);
     const Handle file = open_file(input_.files[run.part]);
-    const Handle from = find_group(file, group_of_type(run.type));
-    const Handle to = find_group(output, group_of_type(run.type));
-    copy_group(from, to, run, 0);
-    if (has_attribute(find_dataset(from, "Coordinates"), "U_L exponent")) {
-      add_swift_dimensions(to);
-    }
+    const std::string group = group_of_type(run.type);
+    copy_group(find_group(file, group), find_group(output, group), run, 0);
   }
   const Session session(input_.files[0]);
   const Handle file = open_file(input_.files[0]);

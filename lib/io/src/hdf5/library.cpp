@@ -31,7 +31,7 @@ std::string reason() {
       return rest.substr(0, rest.find('\''));
     }
   }
-  return fmt::format("it is damaged or truncated (HDF5: {})",
+  return fmt::format("HDF5 says \"{}\"; is the file damaged or truncated?",
                      stack.empty() ? "no reason given" : stack.front());
 }
 

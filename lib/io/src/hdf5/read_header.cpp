@@ -4,6 +4,7 @@
 #include "failure.hpp"
 #include "hdf5/attributes.hpp"
 #include "hdf5/header.hpp"
+#include "hdf5/swift.hpp"
 
 namespace reactio::io::h5 {
 namespace {
@@ -127,7 +128,7 @@ std::string name_of_code(const Handle& file, const Handle& header) {
   if (find_group(file, own_group)) {
     return "reactio";
   }
-  if (text(header, "Code") == "SWIFT" || find_group(file, "InternalCodeUnits")) {
+  if (is_swift(header) || find_group(file, "InternalCodeUnits")) {
     return "SWIFT";
   }
   if (has_attribute(header, "GIZMO_version")) {

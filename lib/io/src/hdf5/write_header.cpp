@@ -3,21 +3,20 @@
 #include "failure.hpp"
 #include "hdf5/attributes.hpp"
 #include "hdf5/header.hpp"
+#include "hdf5/swift.hpp"
 
 namespace reactio::io::h5 {
 namespace {
 
 constexpr std::size_t usual_types = 6;
 
-/// Leaves an equal value as it is. SWIFT's readers need its arrays of length one to stay arrays.
-template <class T>
-void set_number(const Handle& group, const std::string& name, T value) {
-  const std::optional<Attribute> old = read_attribute(group, name);
-  if (number(group, name) != value) {
-    const bool array = old && std::holds_alternative<std::vector<double>>(*old);
-    write_attribute(group, name, std::is_integral_v<T> ? H5T_NATIVE_INT : H5T_NATIVE_DOUBLE,
-                    array ? Shape{1} : Shape{}, &value);
-  }
+/// GADGET-4 and yt need scalars, where some codes write arrays of length one.
+void set_number(const Handle& group, const std::string& name, double value) {
+  write_attribute(group, name, value);
+}
+
+void set_number(const Handle& group, const std::string& name, int value) {
+  write_attribute(group, name, H5T_NATIVE_INT, {}, &value);
 }
 
 void write_counts(const Handle& file, const Handle& header, std::vector<std::uint64_t> totals,
@@ -25,11 +24,11 @@ void write_counts(const Handle& file, const Handle& header, std::vector<std::uin
   while (!totals.empty() && totals.back() == 0) {
     totals.pop_back();
   }
-  // GADGET-4 reads only arrays of the length that it was built for, which its /Config implies.
+  // GADGET-4, which a /Config marks, and SWIFT have their own numbers of types. For any other
+  // file, yt takes no more than six.
   std::vector<double> mass_table = numbers(header, "MassTable");
-  const bool keep_short = !mass_table.empty() && find_group(file, "Config");
-  const std::size_t types =
-      std::max({totals.size(), mass_table.size(), keep_short ? 0 : usual_types});
+  const bool own_number = !mass_table.empty() && (find_group(file, "Config") || is_swift(header));
+  const std::size_t types = std::max(totals.size(), own_number ? mass_table.size() : usual_types);
   totals.resize(types);
   mass_table.resize(types);
   for (std::size_t type = 0; type < types; ++type) {
@@ -53,7 +52,7 @@ void write_counts(const Handle& file, const Handle& header, std::vector<std::uin
 /// Only SWIFT's readers take the three sides of a box; GADGET-4 and yt need a single number.
 void write_box(const Handle& header, double box_size) {
   const std::vector<double> sides = numbers(header, "BoxSize");
-  if (sides.size() > 1 && text(header, "Code") == "SWIFT" && std::ranges::max(sides) == box_size) {
+  if (sides.size() > 1 && is_swift(header) && std::ranges::max(sides) == box_size) {
     return;
   }
   if (sides.size() > 1) {
@@ -101,9 +100,7 @@ void write_header(const Handle& file, const Snapshot& snapshot, std::vector<std:
   write_counts(file, header, std::move(totals), common_masses);
   write_box(header, snapshot.header.box_size);
   set_number(header, "Time", snapshot.header.time);
-  if (!has_attribute(header, "Redshift")) {
-    set_number(header, "Redshift", 0.0);
-  }
+  set_number(header, "Redshift", number(header, "Redshift").value_or(0));
   if (snapshot.header.cosmology && !carried.cosmology) {
     write_cosmology(header, *snapshot.header.cosmology);
   }
@@ -113,6 +110,7 @@ void write_header(const Handle& file, const Snapshot& snapshot, std::vector<std:
     set_number(header, "UnitVelocity_in_cm_per_s", units->velocity_cm_per_s);
   }
   write_own_group(file, snapshot);
+  suit_swift_readers(file);
 }
 
 }  // namespace reactio::io::h5
