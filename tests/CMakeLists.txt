@@ -5,7 +5,8 @@ add_subdirectory(support)
 
 add_subdirectory(solver)
 
-# add_subdirectory(io)
+add_subdirectory(io)
+add_subdirectory(fuzz)
 
 add_subdirectory(command)
 
