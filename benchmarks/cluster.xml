@@ -10,12 +10,11 @@
     <prop id="smpi/lat-factor" value="0:1"/>
     <prop id="smpi/bw-factor" value="0:1"/>
     <prop id="network/crosstraffic" value="0"/>
-    <!-- Seconds of processor time to send, to receive and to poll. -->
+    <!-- Seconds of processor time to send and to receive. Polling is free. -->
     <prop id="smpi/os" value="0:2.5e-7:0"/>
     <prop id="smpi/ois" value="0:2.5e-7:0"/>
     <prop id="smpi/or" value="0:2.5e-7:0"/>
-    <prop id="smpi/test" value="2.5e-7"/>
-    <prop id="smpi/iprobe" value="2.5e-7"/>
+    <prop id="smpi/test" value="0"/>
     <!-- Collectives follow MPICH's choice of algorithms. -->
     <prop id="smpi/coll-selector" value="mpich"/>
   </config>

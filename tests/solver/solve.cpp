@@ -3,9 +3,20 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <sstream>
 #include <utility>
 
 namespace reactio::test {
+namespace {
+
+/// GoogleTest would print seventeen digits.
+std::string brief(double value) {
+  std::ostringstream text;
+  text << value;
+  return text.str();
+}
+
+}  // namespace
 
 using ::testing::AssertionFailure;
 using ::testing::AssertionResult;
@@ -73,9 +84,9 @@ AssertionResult within(const Spread& errors, double tolerance, const char* what)
   if (errors.percentile_99 <= tolerance && errors.worst <= 10 * tolerance) {
     return AssertionSuccess();
   }
-  return AssertionFailure() << what << " errors are " << float(errors.percentile_99 / tolerance)
-                            << " (99%) and " << float(errors.worst / tolerance)
-                            << " (worst) times the tolerance of " << float(tolerance);
+  return AssertionFailure() << what << " errors are " << brief(errors.percentile_99 / tolerance)
+                            << " (99%) and " << brief(errors.worst / tolerance)
+                            << " (worst) times the tolerance of " << brief(tolerance);
 }
 
 AssertionResult conserves_momentum(const System& system, const Result& result) {
