@@ -20,7 +20,7 @@
 namespace {
 
 constexpr const char* usage = "usage: reactio_scaling MODEL BODIES THREADS TOLERANCE REPEATS";
-constexpr std::size_t checked_bodies = 200;
+constexpr std::size_t checked_bodies = 100;
 
 struct Particle {
   std::array<double, 3> position;
@@ -54,17 +54,13 @@ class Host {
     return call();
   }
 
-  reactio::Report call(bool with_previous_acceleration = false) {
-    reactio::Bodies input = bodies();
-    if (with_previous_acceleration) {
-      input.previous_acceleration = accelerations();
-    }
+  reactio::Report call() {
     reactio::Fields output;
     if (!particles_.empty()) {
       output = {{particles_[0].acceleration.data(), stride}, {&particles_[0].potential, stride}};
     }
     MPI_Barrier(MPI_COMM_WORLD);
-    return solver_.compute(input, output);
+    return solver_.compute(bodies(), output);
   }
 
   /// Sends each particle to the rank that worked on it in the last call.
@@ -93,7 +89,7 @@ class Host {
     MPI_Type_free(&type);
   }
 
-  double error() { return solver_.check(bodies(), accelerations(), checked_bodies).percentile_99; }
+  double error() { return solver_.check(bodies(), accelerations(), checked_bodies).worst; }
 
   /// |sum m a| / sum m |a|.
   [[nodiscard]] double net_force() const {
@@ -150,7 +146,7 @@ class Host {
 
 constexpr const char* columns =
     "format,call,bodies,ranks,threads,seconds,partition,build,estimate,exchange,interact,collect,"
-    "deliver,imbalance,bodies_moved,bytes_sent,peak_bytes,error_99,net_force,checksum";
+    "deliver,imbalance,bodies_moved,bytes_sent,peak_bytes,worst_error,net_force,checksum";
 
 void write_row(std::ostream& out, const char* call, const reactio::Report& report, double error,
                const Host& host) {
@@ -199,14 +195,14 @@ std::string measure(std::span<char*> arguments) {
   table << columns << '\n';
 
   const reactio::Report first = fastest_of(repeats, [&] { return host.first_call(); });
-  // The next two kinds of call give the same bits, as the checksums show, and so the same error.
+  // Later calls give the same bits, as the checksums show, and so the same error.
   const double error = host.error();
   write_row(table, "first", first, error, host);
+  // The second call cuts the curve anew, by the work that the first counted.
+  host.adopt_partition();
   write_row(table, "second", host.call(), error, host);
   host.adopt_partition();
   write_row(table, "adopted", fastest_of(repeats, [&] { return host.call(); }), error, host);
-  const reactio::Report stepping = fastest_of(repeats, [&] { return host.call(true); });
-  write_row(table, "stepping", stepping, host.error(), host);
   return table.str();
 }
 

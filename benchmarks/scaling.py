@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from output import COLOURS, ROOT, Row, count, new_figure, print_table, save_figure, write_csv
 
 PHASES = ("partition", "build", "estimate", "exchange", "interact", "collect", "deliver")
-CALLS = ("adopted", "stepping", "first")
+CALLS = ("adopted", "first")
 
 
 class Layout(NamedTuple):
@@ -133,9 +133,9 @@ def tabulate(rows: list[Row], models: list[str]) -> None:
 
 
 def require_same_bits(rows: list[Row]) -> None:
-    checksums: dict[tuple[str, str, bool], str] = {}
+    checksums: dict[tuple[str, str], str] = {}
     for row in rows:
-        problem = (row["model"], row["bodies"], row["call"] == "stepping")
+        problem = (row["model"], row["bodies"])
         if checksums.setdefault(problem, row["checksum"]) != row["checksum"]:
             sys.exit(f"scaling.py: the {row['call']} call on {label(row)} gave different bits")
 

@@ -71,7 +71,7 @@ def test_scaling(tmp_path, mode, sizes):
     speed_up = float(one["seconds"]) / float(two["seconds"]) * sizes[1] / sizes[0]
     assert float(two["efficiency"]) == pytest.approx(speed_up / 2, rel=1e-3)
     assert (one["checksum"] == two["checksum"]) == (mode == "strong")
-    assert 0 < float(two["error_99"]) < 1e-2
+    assert 0 < float(two["worst_error"]) < 1e-2
 
 
 def test_the_papers_figures(tmp_path):
