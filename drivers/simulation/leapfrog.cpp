@@ -29,6 +29,9 @@ void Leapfrog::start(Particles& particles) {
 
 void Leapfrog::advance(Particles& particles, double dt) {
   Set all = whole_set(particles);
+  if (rule_.levels > 0) {
+    all.pull = pulls(particles, {});
+  }
   step(all, 0, dt);
   move_to_owners(particles);
 }
@@ -44,7 +47,7 @@ void Leapfrog::step(Set& set, int level, double dt) {
   effort_.deepest_level = std::max(effort_.deepest_level, level);
   Selection fast;
   if (level < rule_.levels) {
-    fast = select_fast(set.comm, particles, set.outer, dt, rule_.eta, solver_.options().G);
+    fast = select_fast(set.comm, particles, set.pull, dt, rule_.eta, solver_.options().G);
   }
   // Splitting costs n + 3 n_fast forces, and halving the step of all costs 2 n.
   if (3 * fast.count > set.count) {
@@ -62,6 +65,10 @@ void Leapfrog::step(Set& set, int level, double dt) {
   }
   evaluate(set);
   add_scaled(particles.velocity, dt / 2, particles.acceleration);
+  if (rule_.levels > 0) {
+    const auto before = std::exchange(set.pull, pulls(particles, set.outer));
+    update_growth(particles, before, set.pull, dt);
+  }
 }
 
 /// Takes the place of the drift.
@@ -92,7 +99,8 @@ void Leapfrog::advance_subset(std::span<Particle> members, std::uint64_t count, 
                               int level, double dt) {
   Particles particles;
   particles.append(members);
-  Set set{particles, comm, subset_solver(comm, level), count, particles.acceleration};
+  Set set{particles,           comm, subset_solver(comm, level), count, particles.acceleration,
+          pulls(particles, {})};
   evaluate(set);
   add_scaled(set.outer, -1, particles.acceleration);
 

@@ -55,8 +55,9 @@ class Leapfrog {
     Particles& particles;
     MPI_Comm comm;
     Solver& solver;
-    std::uint64_t count;        ///< Over all ranks.
-    std::vector<Vec3> outer{};  ///< What the other bodies exerted when the set was formed.
+    std::uint64_t count;         ///< Over all ranks.
+    std::vector<Vec3> outer{};   ///< What the other bodies exerted when the set was formed.
+    std::vector<double> pull{};  ///< |outer + acceleration|, with levels.
   };
 
   Set whole_set(Particles& particles);

@@ -42,13 +42,15 @@ void Particles::resize(std::size_t count) {
   velocity.resize(count);
   acceleration.resize(count);
   potential.resize(count);
+  growth.resize(count);
   mass.resize(count);
   softening.resize(count);
   label.resize(count);
 }
 
 Particle Particles::get(std::size_t i) const {
-  return {position[i], velocity[i], acceleration[i], potential[i], mass[i], softening[i], label[i]};
+  return {position[i], velocity[i], acceleration[i], potential[i],
+          growth[i],   mass[i],     softening[i],    label[i]};
 }
 
 void Particles::set(std::size_t i, const Particle& particle) {
@@ -56,6 +58,7 @@ void Particles::set(std::size_t i, const Particle& particle) {
   velocity[i] = particle.velocity;
   acceleration[i] = particle.acceleration;
   potential[i] = particle.potential;
+  growth[i] = particle.growth;
   mass[i] = particle.mass;
   softening[i] = particle.softening;
   label[i] = particle.label;

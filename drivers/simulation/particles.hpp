@@ -25,6 +25,7 @@ struct Particle {
   Vec3 velocity{};
   Vec3 acceleration{};
   double potential = 0;
+  double growth = 0;
   double mass = 0;
   double softening = 0;
   Label label{};
@@ -36,6 +37,7 @@ struct Particles {
   std::vector<Vec3> velocity;
   std::vector<Vec3> acceleration;
   std::vector<double> potential;
+  std::vector<double> growth;  ///< d ln|a| / dt over the last step. Kept only with levels.
   std::vector<double> mass;
   std::vector<double> softening;
   std::vector<Label> label;

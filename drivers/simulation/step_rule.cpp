@@ -6,7 +6,28 @@
 
 namespace reactio::simulation {
 
-Selection select_fast(MPI_Comm comm, const Particles& particles, std::span<const Vec3> outer,
+std::vector<double> pulls(const Particles& particles, std::span<const Vec3> outer) {
+  std::vector<double> pull(particles.size());
+  for (std::size_t i = 0; i < pull.size(); ++i) {
+    double squared = 0;
+    for (std::size_t c = 0; c < 3; ++c) {
+      const double a = particles.acceleration[i][c] + (outer.empty() ? 0 : outer[i][c]);
+      squared += a * a;
+    }
+    pull[i] = std::sqrt(squared);
+  }
+  return pull;
+}
+
+void update_growth(Particles& particles, std::span<const double> before,
+                   std::span<const double> after, double dt) {
+  for (std::size_t i = 0; i < particles.size(); ++i) {
+    const double mean = (before[i] + after[i]) / 2;
+    particles.growth[i] = mean > 0 ? (after[i] - before[i]) / (mean * dt) : 0;
+  }
+}
+
+Selection select_fast(MPI_Comm comm, const Particles& particles, std::span<const double> pull,
                       double dt, double eta, double G) {
   const double limit_per_length = 2 * eta / (dt * dt);  // Of |a|, for a unit softening length.
   constexpr double infinity = std::numeric_limits<double>::infinity();
@@ -16,13 +37,10 @@ Selection select_fast(MPI_Comm comm, const Particles& particles, std::span<const
 
   std::vector<std::uint8_t> hurried(particles.size());
   for (std::size_t i = 0; i < particles.size(); ++i) {
-    double squared = 0;
-    for (std::size_t c = 0; c < 3; ++c) {
-      const double a = particles.acceleration[i][c] + (outer.empty() ? 0 : outer[i][c]);
-      squared += a * a;
-    }
-    const double limit = limit_per_length * particles.softening[i];
-    if (squared > limit * limit) {
+    // Judged by |a| at the start, the fast set would always have a sharp edge then and a blurred
+    // one at the end. That arrow of time drains energy steadily, so judge at mid-step.
+    const double midway = pull[i] * (1 + std::clamp(particles.growth[i] * dt / 2, -0.5, 0.5));
+    if (midway > limit_per_length * particles.softening[i]) {
       hurried[i] = 1;
       least_mass = std::min(least_mass, particles.mass[i]);
       least_softening = std::min(least_softening, particles.softening[i]);

@@ -22,9 +22,15 @@ struct Selection {
   std::uint64_t count = 0;  ///< Over all ranks.
 };
 
+/// Each body's |a|. `outer` is empty, or what it feels in addition to its `acceleration`.
+std::vector<double> pulls(const Particles& particles, std::span<const Vec3> outer);
+
+/// Sets `growth` from the `pulls` at both ends of a step.
+void update_growth(Particles& particles, std::span<const double> before,
+                   std::span<const double> after, double dt);
+
 /// Collective. The bodies for which `dt` is too long, with those that may be the cause of it.
-/// `outer` is empty, or what each body feels in addition to its `acceleration`.
-Selection select_fast(MPI_Comm comm, const Particles& particles, std::span<const Vec3> outer,
+Selection select_fast(MPI_Comm comm, const Particles& particles, std::span<const double> pull,
                       double dt, double eta, double G);
 
 }  // namespace reactio::simulation

@@ -114,6 +114,17 @@ TEST(Leapfrog, LevelsResolveALightBodyRoundAHeavyOne) {
   EXPECT_LT(end.effort.forces, 3 * 1024) << "the distant bodies took short steps too";
 }
 
+TEST(StepRule, JudgesByTheAccelerationAtMidStep) {
+  Particles particles;
+  particles.append(std::vector<Particle>(4, {.mass = 1, .softening = 1}));
+  const std::vector before{0.7, 1.3, 0.9, 1.1};
+  const std::vector after{0.95, 1.05, 0.9, 1.1};
+  update_growth(particles, before, after, 1);
+  // The limit is |a| = 2 eta softening / dt^2 = 1.
+  EXPECT_EQ(select_fast(MPI_COMM_SELF, particles, after, 1, 0.5, 1).mine,
+            (std::vector<std::size_t>{0, 3}));
+}
+
 /// A tenth of the mass in a central body, so that the levels are well filled.
 std::vector<Particle> cusp(std::uint64_t count) {
   auto bodies = sphere(models::Shape::hernquist, count);

@@ -8,6 +8,7 @@ namespace reactio::command {
 namespace {
 
 constexpr std::int64_t checkpoint_version = 1;
+constexpr const char* growth_dataset = "AccelerationGrowth";
 
 /// Calls `visit(attribute name, value)` for all that a checkpoint has and a snapshot has not.
 template <class State, class Visit>
@@ -71,20 +72,24 @@ RunState state_from_input(Session& session, RunSettings& settings, io::Snapshot 
 }
 
 io::Snapshot read_checkpoint(const Session& session, const std::filesystem::path& path) {
-  io::Snapshot checkpoint = io::read(session.comm(), path, {.forces = true});
+  io::Snapshot checkpoint = io::read(session.comm(), path, {.forces = true, .extra = true});
   const io::Origin& origin = checkpoint.origin;
   if (counter<std::int64_t>(checkpoint.header, origin, "checkpoint_version") > checkpoint_version) {
     throw bad_file(origin, "was written by a newer reactio");
   }
-  if (!checkpoint.acceleration || !checkpoint.potential) {
-    throw bad_file(origin, "is not a checkpoint: it lacks accelerations or potentials");
+  const auto growth = checkpoint.extra.find(growth_dataset);
+  if (!checkpoint.acceleration || !checkpoint.potential || growth == checkpoint.extra.end() ||
+      !std::holds_alternative<std::vector<double>>(growth->second)) {
+    throw bad_file(origin, "is not a checkpoint: it lacks some of the bodies' datasets");
   }
   return checkpoint;
 }
 
 RunState state_from_checkpoint(Session& session, RunSettings& settings, io::Snapshot checkpoint) {
   const io::Origin origin = checkpoint.origin;
+  auto growth = std::get<std::vector<double>>(std::move(checkpoint.extra.at(growth_dataset)));
   RunState state = state_from_input(session, settings, std::move(checkpoint));
+  state.particles.growth = std::move(growth);
   for_each_counter(state, [&]<class T>(const char* name, T& value) {
     value = counter<T>(state.header, origin, name);
   });
@@ -110,6 +115,9 @@ void write_state(const Session& session, const RunSettings& settings, const RunS
     snapshot.mass = particles.mass;
     snapshot.acceleration = particles.acceleration;
     snapshot.potential = particles.potential;
+    if (kind == FileKind::checkpoint) {
+      snapshot.extra[growth_dataset] = particles.growth;
+    }
     if (settings.forces.softening_from_file()) {
       snapshot.softening = particles.softening;
     }
