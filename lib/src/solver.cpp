@@ -26,8 +26,10 @@ struct Solver::State {
   /// The communicator is made from `where`, which is empty for a process on its own.
   template <class... Where>
   explicit State(const Options& options, Where... where)
-      : comm(where...), target(accept_options(comm, options)),
-        cores(claim_cores(comm, options.threads)), context{comm, Team(cores.threads), options, target} {}
+      : comm(where...),
+        target(accept_options(comm, options)),
+        cores(claim_cores(comm, options.threads)),
+        context{comm, Team(cores.threads), options, target} {}
 
   template <class Call>
   void in_precision(const Settings& settings, const Call& call) {
@@ -84,7 +86,8 @@ Report Solver::compute(const Bodies& bodies, const Fields& fields) {
 
   const Survey found = state.inspect(bodies, fields, "body");
   Settings settings = choose_settings(options(), found, false);
-  settings.may_retry = settings.mixed && options().precision == Precision::automatic && options().method == Method::mutual;
+  settings.may_retry = settings.mixed && options().precision == Precision::automatic &&
+                       options().method == Method::mutual;
   while (found.bodies > 0 && state.last_partition == nullptr) {
     const Job job{bodies, fields, found, settings};
     state.last_partition = settings.mixed ? state.mixed.compute(job, state.work, journal)
@@ -95,7 +98,8 @@ Report Solver::compute(const Bodies& bodies, const Fields& fields) {
   }
   Report report = state.conclude(settings, found, journal);
   if (!journal.task_work.empty()) {
-    state.work.learn(state.last_partition->top().frame, std::move(journal.patches), std::move(journal.task_work));
+    state.work.learn(state.last_partition->top().frame, std::move(journal.patches),
+                     std::move(journal.task_work));
   }
   return report;
 }
@@ -109,7 +113,9 @@ Report Solver::set_sources(const Bodies& sources) {
   const Settings settings = choose_settings(options(), found, true);
   state.source_settings.reset();
   if (found.bodies > 0) {
-    state.in_precision(settings, [&](auto& engine) { engine.set_sources({bodies, {}, found, settings}, journal); });
+    state.in_precision(settings, [&](auto& engine) {
+      engine.set_sources({bodies, {}, found, settings}, journal);
+    });
   }
   state.source_settings = settings;
   state.source_count = found.bodies;
@@ -125,24 +131,30 @@ Report Solver::field_at(const Points& points, const Fields& fields) {
   }
   const Bodies bodies{points.count, points.position, 0, points.softening};
   const Survey found = state.inspect(bodies, fields, "point");
-  const Settings settings = settings_for_points(*state.source_settings, found);
+  const Settings settings = state.source_count == 0
+                                ? *state.source_settings
+                                : settings_for_points(*state.source_settings, found);
   if (state.source_count == 0) {
     write_zeros(points.count, fields.acceleration);
     write_zeros(points.count, fields.potential);
     write_zeros(points.count, fields.tidal);
   } else if (found.bodies > 0) {
-    state.in_precision(settings, [&](auto& engine) { engine.field_at({bodies, fields, found, settings}, journal); });
+    state.in_precision(settings, [&](auto& engine) {
+      engine.field_at({bodies, fields, found, settings}, journal);
+    });
   }
   return state.conclude(settings, found, journal);
 }
 
-ErrorEstimate Solver::check(const Bodies& bodies, const Vectors& acceleration, std::size_t samples) {
+ErrorEstimate Solver::check(const Bodies& bodies, const Vectors& acceleration,
+                            std::size_t samples) {
   const QuietArithmetic quiet;
   return check_sample(state_->context, bodies, acceleration, samples);
 }
 
 std::span<const int> Solver::owners() const {
-  if (Partition* partition = state_->last_partition; partition != nullptr && state_->owners.empty()) {
+  if (Partition* partition = state_->last_partition;
+      partition != nullptr && state_->owners.empty()) {
     state_->owners.reserve(partition->row_numbers().size());
     for (const Index row : partition->row_numbers()) {
       state_->owners.push_back(partition->owner_of_row(row));

@@ -17,10 +17,13 @@ std::vector<double> WorkMap::predict(const TopTree& top) const {
     const Key key = top.patches[p].first_key;
     const bool repeats = p > 0 && key == top.patches[p - 1].first_key;
     old += repeats && old + 1 < patches_.size() && patches_[old + 1].first_key == key ? 1 : 0;
-    while (patches_[old].first_key < key && old + 1 < patches_.size() && patches_[old + 1].first_key <= key) {
+    while (patches_[old].first_key < key && old + 1 < patches_.size() &&
+           patches_[old + 1].first_key <= key) {
       ++old;
     }
-    work.push_back(static_cast<double>(task_work_[old]) / static_cast<double>(patches_[old].bodies) * static_cast<double>(top.patches[p].bodies));
+    work.push_back(static_cast<double>(task_work_[old]) /
+                   static_cast<double>(patches_[old].bodies) *
+                   static_cast<double>(top.patches[p].bodies));
   }
   return work;
 }
@@ -57,7 +60,8 @@ Assignment assign(const TopTree& top, std::span<const double> task_work, int ran
   const std::size_t patches = top.patches.size();
   std::vector<double> work_before(patches + 1);
   for (std::size_t p = 0; p < patches; ++p) {
-    work_before[p + 1] = work_before[p] + static_cast<double>(top.patches[p].bodies * work_per_body) +
+    work_before[p + 1] = work_before[p] +
+                         static_cast<double>(top.patches[p].bodies * work_per_body) +
                          (task_work.empty() ? 0 : task_work[p]);
   }
   Assignment assignment{rank, std::vector<Index>(ranks + 1), std::vector<int>(patches), {}};

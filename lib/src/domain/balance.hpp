@@ -18,7 +18,8 @@ class WorkMap {
   void forget() { patches_.clear(); }
 
   /// `task_work` is by patch.
-  void learn(const Frame& frame, std::vector<TopPatch> patches, std::vector<std::uint64_t> task_work) {
+  void learn(const Frame& frame, std::vector<TopPatch> patches,
+             std::vector<std::uint64_t> task_work) {
     frame_ = frame;
     patches_ = std::move(patches);
     task_work_ = std::move(task_work);

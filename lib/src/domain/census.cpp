@@ -1,8 +1,8 @@
 #include "domain/census.hpp"
 
 #include <algorithm>
-#include <utility>
 #include <numeric>
+#include <utility>
 
 namespace reactio::detail {
 namespace {
@@ -14,7 +14,8 @@ constexpr std::size_t max_bins = std::size_t{1} << most_bits_a_round;
 }  // namespace
 
 void Census::take(const Communicator& comm, const Team& team, const Input& input,
-                  const Survey& survey, std::uint64_t limit, TopTree& top) {
+                  const Survey& survey, std::uint64_t limit, std::span<Key> keys, TopTree& top) {
+  keys_ = keys;
   limit_ = limit;
   axes_ = input.format.axes();
   Bounds<4> bounds = survey.bounds;
@@ -28,7 +29,6 @@ void Census::take(const Communicator& comm, const Team& team, const Input& input
 
   Trouble trouble;
   trouble.attempt([&] {
-    keys_.reset(input.count());
     bins_.reset(input.count());
     drafts_.assign(1, {survey.bodies, 0, top.frame.levels()});
     crowded_.assign(1, 0);

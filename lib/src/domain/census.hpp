@@ -18,9 +18,10 @@ namespace reactio::detail {
 
 class Census {
  public:
-  /// Collective. No patch has more than `limit` bodies, unless they all coincide.
+  /// Collective. No patch has more than `limit` bodies, unless they all coincide. `keys` is
+  /// working space, one to a body.
   void take(const Communicator& comm, const Team& team, const Input& input, const Survey& survey,
-            std::uint64_t limit, TopTree& top);
+            std::uint64_t limit, std::span<Key> keys, TopTree& top);
 
   /// Local. Replaces each body's bin by its patch, and counts by slice of the team, then by patch.
   void label(const Team& team, std::size_t patches, std::vector<Index>& counts);
@@ -29,7 +30,7 @@ class Census {
   [[nodiscard]] Buffer<Index>& labels() { return bins_; }
 
   [[nodiscard]] std::size_t bytes() const {
-    return bytes_of(keys_, bins_, cell_of_bin_, slice_counts_, totals_);
+    return bytes_of(bins_, cell_of_bin_, slice_counts_, totals_);
   }
 
  private:
@@ -68,7 +69,7 @@ class Census {
   std::vector<Draft> drafts_;
   std::vector<Index> crowded_;
   std::vector<Route> routes_;  ///< By draft.
-  Buffer<Key> keys_;
+  std::span<Key> keys_;
   Buffer<Index> bins_;
   Buffer<Index> cell_of_bin_;
   Buffer<Index> slice_counts_;

@@ -49,8 +49,9 @@ bool mpi_runs() {
 Communicator::Communicator(MPI_Comm comm, std::size_t max_message_bytes)
     : max_message_bytes_(std::clamp<std::size_t>(max_message_bytes, 1, INT_MAX)) {
   if (!mpi_runs()) {
-    throw Error(ErrorKind::bad_input,
-                "MPI is not running: call MPI_Init first, or make the solver without a communicator");
+    throw Error(
+        ErrorKind::bad_input,
+        "MPI is not running: call MPI_Init first, or make the solver without a communicator");
   }
   int inter = 0;
   if (comm == MPI_COMM_NULL || MPI_Comm_test_inter(comm, &inter) != MPI_SUCCESS || inter != 0) {
@@ -88,12 +89,14 @@ template <class T>
 void Communicator::reduce(std::span<T> values, MPI_Datatype type, MPI_Op operation) const {
   constexpr std::size_t most = INT_MAX / sizeof(T);
   for (std::size_t done = 0; size_ > 1 && done < values.size(); done += most) {
-    MPI_Allreduce(MPI_IN_PLACE, &values[done], static_cast<int>(std::min(most, values.size() - done)),
-                  type, operation, comm_);
+    MPI_Allreduce(MPI_IN_PLACE, &values[done],
+                  static_cast<int>(std::min(most, values.size() - done)), type, operation, comm_);
   }
 }
 
-void Communicator::sum(std::span<std::uint64_t> values) const { reduce(values, MPI_UINT64_T, MPI_SUM); }
+void Communicator::sum(std::span<std::uint64_t> values) const {
+  reduce(values, MPI_UINT64_T, MPI_SUM);
+}
 
 void Communicator::sum(std::span<double> values) const { reduce(values, MPI_DOUBLE, MPI_SUM); }
 

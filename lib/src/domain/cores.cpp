@@ -25,8 +25,9 @@ int fair_share(const Communicator& comm) {
     sched_getaffinity(0, sizeof allowed, &allowed);
     MPI_Allreduce(MPI_IN_PLACE, &allowed, sizeof allowed, MPI_UNSIGNED_CHAR, MPI_BOR, node);
     // OpenMP may have pinned this thread to one of the rank's cores, and knows of the rest.
-    cores = omp_get_proc_bind() == omp_proc_bind_false ? CPU_COUNT(&allowed)
-                                                       : static_cast<int>(std::thread::hardware_concurrency());
+    cores = omp_get_proc_bind() == omp_proc_bind_false
+                ? CPU_COUNT(&allowed)
+                : static_cast<int>(std::thread::hardware_concurrency());
 #endif
     MPI_Comm_free(&node);
   }
@@ -38,18 +39,21 @@ int fair_share(const Communicator& comm) {
 Cores claim_cores(const Communicator& comm, int requested) {
   const int share = fair_share(comm);
   Cores cores;
-  cores.threads = requested > 0                                  ? requested
-                  : std::getenv("OMP_NUM_THREADS") != nullptr ? omp_get_max_threads()
-                                                                 : std::min(share, omp_get_max_threads());
+  cores.threads = requested > 0 ? requested
+                  : std::getenv("OMP_NUM_THREADS") != nullptr
+                      ? omp_get_max_threads()
+                      : std::min(share, omp_get_max_threads());
   const int bound_to = omp_get_num_procs();
-  const bool crowded =
-      cores.threads > bound_to && static_cast<unsigned>(bound_to) < std::thread::hardware_concurrency();
+  const bool crowded = cores.threads > bound_to &&
+                       static_cast<unsigned>(bound_to) < std::thread::hardware_concurrency();
   std::array<double, 1> most{crowded ? static_cast<double>(cores.threads) : 0};
   comm.max(most);
   if (most[0] > 0) {
     const std::string threads = std::to_string(static_cast<int>(most[0]));
-    cores.warning = "a rank runs " + threads + " threads but is bound to fewer cores; give mpirun "
-                    "--map-by slot:PE=" + threads + " or --bind-to none, or srun --cpus-per-task=" + threads;
+    cores.warning = "a rank runs " + threads +
+                    " threads but is bound to fewer cores; give mpirun "
+                    "--map-by slot:PE=" +
+                    threads + " or --bind-to none, or srun --cpus-per-task=" + threads;
   }
   return cores;
 }

@@ -39,31 +39,33 @@ void Exchange::start(std::size_t senders) {
 }
 
 bool Exchange::poll() {
-  while (unfinished_ > 0 && progress(false)) {
+  for (int count = 1; unfinished_ > 0 && count > 0;) {
+    MPI_Testsome(static_cast<int>(channels_.size()), requests_.data(), &count, completed_.data(),
+                 statuses_.data());
+    for (int k = 0; k < count; ++k) {
+      advance(static_cast<std::size_t>(completed_[k]), statuses_[k]);
+    }
   }
   return unfinished_ == 0;
 }
 
 void Exchange::wait_for_handshakes() {
   while (shaking_hands_ > 0) {
-    progress(true);
+    wait_for_any();
   }
 }
 
 void Exchange::wait() {
   while (unfinished_ > 0) {
-    progress(true);
+    wait_for_any();
   }
 }
 
-bool Exchange::progress(bool blocking) {
-  int count = 0;
-  (blocking ? MPI_Waitsome : MPI_Testsome)(static_cast<int>(channels_.size()), requests_.data(),
-                                           &count, completed_.data(), statuses_.data());
-  for (int k = 0; k < count; ++k) {
-    advance(static_cast<std::size_t>(completed_[k]), statuses_[k]);
-  }
-  return count > 0;
+void Exchange::wait_for_any() {
+  int completed = 0;
+  MPI_Status status;
+  MPI_Waitany(static_cast<int>(channels_.size()), requests_.data(), &completed, &status);
+  advance(static_cast<std::size_t>(completed), status);
 }
 
 void Exchange::advance(std::size_t i, const MPI_Status& status) {

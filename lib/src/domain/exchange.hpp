@@ -64,7 +64,7 @@ class Exchange {
   [[nodiscard]] int tag(Stage stage) const {
     return 3 * static_cast<int>(topic_) + static_cast<int>(stage);
   }
-  bool progress(bool blocking);
+  void wait_for_any();
   void advance(std::size_t i, const MPI_Status& status);
   void answer(Channel& channel, MPI_Request& request);
   void carry(Channel& channel, MPI_Request& request);

@@ -23,8 +23,9 @@ template <class AnyView>
 void check_length(const AnyView& view, std::size_t count, const char* name, int rank) {
   if (view.size() < count) {
     throw Error(ErrorKind::bad_input, std::string("the ") + name + " array on rank " +
-                                          std::to_string(rank) + " holds " + std::to_string(view.size()) +
-                                          " entries, but count is " + std::to_string(count));
+                                          std::to_string(rank) + " holds " +
+                                          std::to_string(view.size()) + " entries, but count is " +
+                                          std::to_string(count));
   }
 }
 
@@ -37,7 +38,8 @@ void check_array(const View<Components, Writable>& view, bool required, std::siz
     missing = missing || (view.address(0, c) == nullptr) != (view.address(0, 0) == nullptr);
   }
   if (count > 0 && missing) {
-    throw Error(ErrorKind::bad_input, std::string("the ") + name + " array, or a component of it, is missing on rank " +
+    throw Error(ErrorKind::bad_input, std::string("the ") + name +
+                                          " array, or a component of it, is missing on rank " +
                                           std::to_string(rank));
   }
 }
@@ -46,7 +48,8 @@ void check_arrays(const Bodies& bodies, const Fields& fields, int rank) {
   const std::size_t count = bodies.count;
   if (count >= std::size_t{1} << 31) {
     throw Error(ErrorKind::bad_input, "count is " + std::to_string(count) + " on rank " +
-                                          std::to_string(rank) + "; a rank can hold fewer than 2^31");
+                                          std::to_string(rank) +
+                                          "; a rank can hold fewer than 2^31");
   }
   check_array(bodies.position, true, count, "position", rank);
   check_array(bodies.mass, true, count, "mass", rank);
@@ -178,7 +181,7 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
                   flag(fields.potential && fields.potential.is_float()),
                   flag(fields.acceleration && fields.acceleration.is_float()),
                   flag(fields.tidal && fields.tidal.is_float()),
- flag(all.has_inactive)};
+                  flag(all.has_inactive)};
   comm.sum(sums);
   if (sums[1] > 0) {
     const std::uint64_t before = comm.sum_before(bodies.count);
@@ -203,8 +206,11 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
 
 Input::Input(const Options& options, const Bodies& bodies, RecordFormat record_format,
              const Units& units)
-    : format(record_format), bodies_(bodies), origin_(units.origin),
-      length_(std::ldexp(1.0, units.length_exponent)), mass_(std::ldexp(1.0, units.mass_exponent)),
+    : format(record_format),
+      bodies_(bodies),
+      origin_(units.origin),
+      length_(std::ldexp(1.0, units.length_exponent)),
+      mass_(std::ldexp(1.0, units.mass_exponent)),
       acceleration_(1 / units.field(options.G, 1)),
       scale_per_length_(scale_per_length(options.kernel)) {
   bodies_.softening = softening_of(options, bodies);

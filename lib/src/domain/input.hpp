@@ -16,7 +16,7 @@ struct Survey {
   std::uint64_t bodies = 0;
   Bounds<4> bounds;  ///< Of the bodies' places.
   double most_mass = 0;
-  double least_mass = 0;  ///< The least above zero.
+  double least_mass = 0;       ///< The least above zero.
   double least_softening = 0;  ///< As scales h.
   double most_softening = 0;
   bool has_demands = false;
@@ -36,7 +36,8 @@ Bounds<4> read_extremes(const double* extremes);
 
 class Input {
  public:
-  Input(const Options& options, const Bodies& bodies, RecordFormat record_format, const Units& units);
+  Input(const Options& options, const Bodies& bodies, RecordFormat record_format,
+        const Units& units);
 
   RecordFormat format;
 
@@ -49,7 +50,8 @@ class Input {
   }
 
   template <class Visit>
-  void for_each_key(const Frame frame, std::size_t begin, std::size_t end, const Visit& visit) const {
+  void for_each_key(const Frame frame, std::size_t begin, std::size_t end,
+                    const Visit& visit) const {
     const Input input = *this;  // A copy stays in registers, whatever the visitor stores.
     for (std::size_t i = begin; i < end; ++i) {
       visit(i, frame.key(input.place(i)));

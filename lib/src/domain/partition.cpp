@@ -9,7 +9,12 @@ void Partition::distribute(const Team& team, const Input& input, const Survey& s
                            const Request& request, const WorkMap& work, Trouble& trouble) {
   width_ = input.format.width();
   row_bytes_ = request.row_bytes;
-  census_.take(comm_, team, input, survey, request.patch_limit, top_);
+  const std::size_t body_bytes = std::max(width_ * sizeof(double), row_bytes_);
+  // Each patch adds a count to the records; this is room for more patches than there mostly are.
+  const std::size_t counts = 4 * survey.bodies / request.patch_limit;
+  comm_.together([&] { store_.reset(input.count() * body_bytes + counts * sizeof(double)); });
+  census_.take(comm_, team, input, survey, request.patch_limit,
+               {reinterpret_cast<Key*>(store_.data()), input.count()}, top_);
 
   std::vector<int> sends_to;
   comm_.together([&] {
@@ -38,13 +43,14 @@ void Partition::distribute(const Team& team, const Input& input, const Survey& s
 
 std::span<const double> Partition::share_of(int rank) const {
   const auto start = [&](int r) { return first_row_[r] * width_ + assignment_.first_patch[r]; };
-  return records_.span().subspan(start(rank), start(rank + 1) - start(rank));
+  return {reinterpret_cast<const double*>(store_.data()) + start(rank),
+          start(rank + 1) - start(rank)};
 }
 
 void Partition::sort_by_patch(const Team& team, const Input& input) {
   const std::size_t patches = top_.patches.size();
-  records_.reset(input.count() * width_ + patches);
-  rows_.reset(input.count() * row_bytes_);
+  store_.reset(std::max(store_.size(), (input.count() * width_ + patches) * sizeof(double)));
+  auto* records = reinterpret_cast<double*>(store_.data());
   std::vector<Index> next_row;
   census_.label(team, patches, next_row);
 
@@ -55,7 +61,7 @@ void Partition::sort_by_patch(const Team& team, const Input& input) {
     for (std::size_t slot = p; slot < next_row.size(); slot += patches) {
       row += std::exchange(next_row[slot], row);
     }
-    records_[first * width_ + p] = row - first;
+    records[first * width_ + p] = row - first;
     first_row_[assignment_.owner[p] + 1] = row;
   }
   for (int rank = 0; rank < comm_.size(); ++rank) {  // Those without patches.
@@ -67,7 +73,6 @@ void Partition::sort_by_patch(const Team& team, const Input& input) {
     const std::size_t width = own.format.width();
     Index* labels = census_.labels().data();
     Index* next = &next_row[slice * patches];
-    double* records = records_.data();
     for (std::size_t i = begin; i < end; ++i) {
       const Index patch = labels[i];
       labels[i] = next[patch]++;
@@ -91,7 +96,7 @@ void Partition::find_segments() {
       rows += count * row_bytes_;
     }
   };
-  add_share(share_of(comm_.rank()).data(), rows_.data() + first_row_[comm_.rank()] * row_bytes_);
+  add_share(share_of(comm_.rank()).data(), store_.data() + first_row_[comm_.rank()] * row_bytes_);
 
   const auto result_bytes = [&](const Bytes& share) {
     return (share.size() / sizeof(double) - segments_.size()) / width_ * row_bytes_;
@@ -104,7 +109,7 @@ void Partition::find_segments() {
   }
   guest_rows_.reset(total);
   homeward_.prepare(guests, owners_.size(), [this](int owner, std::size_t) {
-    return rows_.data() + first_row_[owner] * row_bytes_;
+    return store_.data() + first_row_[owner] * row_bytes_;
   });
   std::byte* rows = guest_rows_.data();
   std::size_t guest = 0;

@@ -26,8 +26,8 @@ class Partition {
   };
 
   /// Collective, but a failure in its last step is left in `trouble`.
-  void distribute(const Team& team, const Input& input, const Survey& survey, const Request& request,
-                  const WorkMap& work, Trouble& trouble);
+  void distribute(const Team& team, const Input& input, const Survey& survey,
+                  const Request& request, const WorkMap& work, Trouble& trouble);
 
   /// Every rank must call it, and none may have had trouble in `distribute`.
   void return_results();
@@ -38,14 +38,16 @@ class Partition {
   [[nodiscard]] std::span<const std::vector<Segment>> segments() const { return segments_; }
 
   /// The results of the caller's bodies, and for each of those bodies the number of its row.
-  [[nodiscard]] const std::byte* rows() const { return rows_.data(); }
+  [[nodiscard]] const std::byte* rows() const { return store_.data(); }
   [[nodiscard]] std::span<const Index> row_numbers() { return census_.labels().span(); }
   [[nodiscard]] int owner_of_row(Index row) const;
 
   [[nodiscard]] std::uint64_t bodies_sent() const;
-  [[nodiscard]] std::size_t bytes_sent() const { return outward_.bytes_sent() + homeward_.bytes_sent(); }
+  [[nodiscard]] std::size_t bytes_sent() const {
+    return outward_.bytes_sent() + homeward_.bytes_sent();
+  }
   [[nodiscard]] std::size_t bytes() const {
-    return bytes_of(census_, records_, rows_, guest_rows_, outward_);
+    return bytes_of(census_, store_, guest_rows_, outward_);
   }
 
  private:
@@ -60,10 +62,10 @@ class Partition {
   std::size_t width_ = 0;
   std::size_t row_bytes_ = 0;
 
-  Buffer<double> records_;
+  /// Holds in turn the keys, the records and the result rows of the caller's bodies.
+  Bytes store_;
   std::vector<std::size_t> first_row_;  ///< By owner, and one more.
-  Bytes rows_;
-  Bytes guest_rows_;  ///< For the bodies that other ranks sent.
+  Bytes guest_rows_;                    ///< For the bodies that other ranks sent.
   std::vector<std::vector<Segment>> segments_;
   std::vector<int> owners_;  ///< The other ranks that own some of the caller's bodies.
   Exchange outward_;

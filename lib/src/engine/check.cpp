@@ -23,7 +23,8 @@ std::uint64_t ordinal_of(std::uint64_t k, std::uint64_t samples, std::uint64_t c
 
 /// Lays out `count` records as runs of up to a leaf's size.
 template <class Write>
-std::vector<BodyRun<double>> make_runs(std::size_t count, const Write& write, Buffer<double>& columns) {
+std::vector<BodyRun<double>> make_runs(std::size_t count, const Write& write,
+                                       Buffer<double>& columns) {
   columns.reset(count * record_width);
   std::vector<BodyRun<double>> runs;
   for (std::size_t first = 0; first < count; first += max_leaf_size) {
@@ -50,9 +51,13 @@ std::vector<double> sum_pulls(const Context& context, const Rules& rules, const 
   Buffer<double> source_columns;
   Buffer<double> sink_columns;
   const auto sources = make_runs(
-      input.count(), [&](std::size_t i, double* record) { input.write_record(i, record); }, source_columns);
+      input.count(), [&](std::size_t i, double* record) { input.write_record(i, record); },
+      source_columns);
   const auto sinks = make_runs(
-      count, [&](std::size_t i, double* record) { std::copy_n(&samples[i * sample_width], record_width, record); },
+      count,
+      [&](std::size_t i, double* record) {
+        std::copy_n(&samples[i * sample_width], record_width, record);
+      },
       sink_columns);
   std::vector<double> pulls(3 * count);
   context.team.run(sinks.size(), [&](std::size_t s, std::size_t) {
@@ -60,19 +65,22 @@ std::vector<double> sum_pulls(const Context& context, const Rules& rules, const 
     Buffer<std::byte> scratch;
     const BodyRun<double> sink{sinks[s].columns, field.data(), sinks[s].count};
     for (std::size_t first = 0; first < sources.size(); first += runs_in_cache) {
-      const auto partners = std::span(sources).subspan(first, std::min(runs_in_cache, sources.size() - first));
+      const auto partners =
+          std::span(sources).subspan(first, std::min(runs_in_cache, sources.size() - first));
       kernels.body_body(rules, {{}, 0, sink, all_of(sink.count), false, partners}, scratch);
     }
     for (std::size_t i = 0; i < sink.count; ++i) {
       for (std::size_t k = 0; k < 3; ++k) {
-        pulls[3 * (s * max_leaf_size + i) + k] = field[(1 + k) * kernels.field_stride(sink.count) + i];
+        pulls[3 * (s * max_leaf_size + i) + k] =
+            field[(1 + k) * kernels.field_stride(sink.count) + i];
       }
     }
   });
   return pulls;
 }
 
-ErrorEstimate compare(std::span<const double> samples, std::span<const double> pulls, double factor) {
+ErrorEstimate compare(std::span<const double> samples, std::span<const double> pulls,
+                      double factor) {
   std::vector<double> errors;
   for (std::size_t i = 0; 3 * i < pulls.size(); ++i) {
     const double* given = &samples[i * sample_width + record_width];
@@ -94,8 +102,8 @@ ErrorEstimate compare(std::span<const double> samples, std::span<const double> p
 
 }  // namespace
 
-ErrorEstimate check_sample(const Context& context, const Bodies& given,
-                           const Vectors& acceleration, std::size_t wanted) {
+ErrorEstimate check_sample(const Context& context, const Bodies& given, const Vectors& acceleration,
+                           std::size_t wanted) {
   const Communicator& comm = context.comm;
   std::array<double, 2> most_and_least{static_cast<double>(wanted), -static_cast<double>(wanted)};
   comm.max(most_and_least);

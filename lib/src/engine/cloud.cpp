@@ -17,12 +17,15 @@ void check_range(const Collected& collected, const Survey& survey, const Units& 
     const double largest = collected.largest[degree];
     if (!std::isfinite(largest)) {
       throw Error(ErrorKind::bad_input,
-                  std::string(names[degree]) + " overflows: bodies are too close for the size of the system; soften them" +
+                  std::string(names[degree]) +
+                      " overflows: bodies are too close for the size of the system; soften them" +
                       (sizeof(Real) == sizeof(float) ? " or ask for double precision" : ""));
     }
-    if (largest > 0 && !(std::abs(largest * units.field(G, static_cast<int>(degree))) <=
+    if (largest > 0 &&
+        !(std::abs(largest * units.field(G, static_cast<int>(degree))) <=
           (narrow ? std::numeric_limits<float>::max() : std::numeric_limits<double>::max()))) {
-      throw Error(ErrorKind::bad_input, std::string(names[degree]) + " is too large for an array of " +
+      throw Error(ErrorKind::bad_input, std::string(names[degree]) +
+                                            " is too large for an array of " +
                                             (narrow ? "floats" : "doubles") + " in these units");
     }
   }
@@ -88,7 +91,8 @@ void Cloud<Real>::build(const Settings& settings, const Bodies& bodies, const Su
   const Rules& rules = forest_.rules = settings.rules;
   forest_.kernels = select_kernels<Real>(context_.target, rules);
   const RecordFormat format{rules.softening_varies, survey.has_demands};
-  partition_.distribute(context_.team, Input(context_.options, bodies, format, settings.units), survey,
+  partition_.distribute(context_.team, Input(context_.options, bodies, format, settings.units),
+                        survey,
                         {settings.patch_limit, rules.field_columns() * sizeof(Real), share_tasks},
                         work, journal.trouble);
   journal.bodies_moved = partition_.bodies_sent();
@@ -150,7 +154,8 @@ bool Cloud<Real>::collect(const Settings& settings, const Survey& survey, bool t
   journal.trouble.attempt([&] {
     collected = detail::collect(context_.team, party(), partition_.segments(), twins_interact);
     journal.coincident_bodies = collected.coincident_bodies;
-    if (settings.may_retry && !std::isfinite(collected.largest[0] + collected.largest[1] + collected.largest[2])) {
+    if (settings.may_retry &&
+        !std::isfinite(collected.largest[0] + collected.largest[1] + collected.largest[2])) {
       collected.net_force[0][0] = std::numeric_limits<double>::quiet_NaN();
     } else {
       check_range<Real>(collected, survey, settings.units, context_.options.G);
@@ -161,7 +166,9 @@ bool Cloud<Real>::collect(const Settings& settings, const Survey& survey, bool t
   if (settings.may_retry) {
     share_patches(
         sizeof(NetForce), journal,
-        [&](Index patch, Index) { append(shared_, &collected.net_force[patch - partition_.assignment().begin()]); },
+        [&](Index patch, Index) {
+          append(shared_, &collected.net_force[patch - partition_.assignment().begin()]);
+        },
         [&](Reader& reader, Index, Index) {
           const auto part = reader.read<NetForce>();
           std::transform(net.begin(), net.end(), part.begin(), net.begin(), std::plus());

@@ -22,19 +22,24 @@ class Cloud {
   void weigh(const Settings& settings, Cloud& sources, Journal& journal);
 
   /// Collective. Finishes the sums. Returns false if `settings.may_retry` and they fall short.
-  bool collect(const Settings& settings, const Survey& survey, bool twins_interact, Journal& journal);
+  bool collect(const Settings& settings, const Survey& survey, bool twins_interact,
+               Journal& journal);
 
   /// Collective. Writes the results to the caller's arrays.
-  void deliver(const Settings& settings, const Bodies& bodies, const Fields& fields, Journal& journal);
+  void deliver(const Settings& settings, const Bodies& bodies, const Fields& fields,
+               Journal& journal);
 
   [[nodiscard]] Party<Real> party() { return {partition_.top(), partition_.assignment(), forest_}; }
   [[nodiscard]] Partition& partition() { return partition_; }
-  [[nodiscard]] std::size_t bytes() const { return bytes_of(partition_, builder_, forest_, shared_); }
+  [[nodiscard]] std::size_t bytes() const {
+    return bytes_of(partition_, builder_, forest_, shared_);
+  }
 
  private:
   /// Collective. Each rank writes a record for each of its patches, and reads everyone's.
   template <class Write, class Read>
-  void share_patches(std::size_t record_bytes, Journal& journal, const Write& write, const Read& read);
+  void share_patches(std::size_t record_bytes, Journal& journal, const Write& write,
+                     const Read& read);
 
   const Context& context_;
   Partition partition_;

@@ -25,7 +25,7 @@ struct Journal {
   explicit Journal(const Communicator& comm) : clock(comm.uses_mpi()) {}
 
   /// Charges the time since the last charge to a phase.
-  void charge(double Phases::*phase) { phases.*phase += clock.lap(); }
+  void charge(double Phases::* phase) { phases.*phase += clock.lap(); }
 
   Stopwatch clock;
   Trouble trouble;

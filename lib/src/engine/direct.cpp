@@ -76,10 +76,12 @@ void sum_directly(const Context& context, const Scene<double>& scene, Journal& j
         const bool self = scene.mode != Mode::field && cell.account == patch.cell;
         workspace.partners = runs;
         if (self) {
-          workspace.partners.erase(workspace.partners.begin() + static_cast<std::ptrdiff_t>(sinks[i].number));
+          workspace.partners.erase(workspace.partners.begin() +
+                                   static_cast<std::ptrdiff_t>(sinks[i].number));
         }
         const BodyRun<double> own = forest.run(sinks[i].leaf, &forest.sums[cell.field_at]);
-        scene.kernels().body_body(scene.rules(), {{}, 0, own, all_of(own.count), self, workspace.partners},
+        scene.kernels().body_body(scene.rules(),
+                                  {{}, 0, own, all_of(own.count), self, workspace.partners},
                                   workspace.scratch);
         std::uint64_t partners = self ? own.count - 1 : 0;
         for (const BodyRun<double>& run : workspace.partners) {

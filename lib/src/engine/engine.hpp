@@ -21,7 +21,11 @@ template <class Real>
 class Engine {
  public:
   explicit Engine(const Context& context)
-      : context_(context), bodies_(context), sources_(context), points_(context), scheduler_(context) {}
+      : context_(context),
+        bodies_(context),
+        sources_(context),
+        points_(context),
+        scheduler_(context) {}
 
   /// Returns the partition that it used, or null if it must be done again in double precision.
   Partition* compute(const Job& job, const WorkMap& work, Journal& journal) {
@@ -45,10 +49,13 @@ class Engine {
     evaluate(job, Mode::field, points_, sources_, journal);
   }
 
-  [[nodiscard]] std::size_t bytes() const { return bytes_of(bodies_, sources_, points_, scheduler_); }
+  [[nodiscard]] std::size_t bytes() const {
+    return bytes_of(bodies_, sources_, points_, scheduler_);
+  }
 
  private:
-  bool evaluate(const Job& job, Mode mode, Cloud<Real>& sinks, Cloud<Real>& sources, Journal& journal) {
+  bool evaluate(const Job& job, Mode mode, Cloud<Real>& sinks, Cloud<Real>& sources,
+                Journal& journal) {
     sinks.weigh(job.settings, sources, journal);
     const Scene<Real> scene{mode, sinks.party(), sources.party()};
     if (job.settings.method != Method::direct) {

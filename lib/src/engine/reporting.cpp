@@ -6,14 +6,15 @@ namespace reactio::detail {
 
 Report make_report(const Context& context, const Settings& settings, std::uint64_t bodies,
                    std::size_t held_bytes, Journal& journal) {
-  constexpr std::array phases{&Phases::partition, &Phases::build,   &Phases::estimate, &Phases::exchange,
-                              &Phases::interact,  &Phases::collect, &Phases::deliver};
+  constexpr std::array phases{&Phases::partition, &Phases::build,    &Phases::estimate,
+                              &Phases::exchange,  &Phases::interact, &Phases::collect,
+                              &Phases::deliver};
   constexpr std::size_t counts = 6;
   constexpr double tick = 1e-9;
   const Communicator& comm = context.comm;
   const Interactions& done = journal.interactions;
   std::array<std::uint64_t, counts + phases.size()> sums{
-      done.cell_cell, done.cell_body, done.body_body, journal.work, journal.coincident_bodies,
+      done.cell_cell,      done.cell_body, done.body_body, journal.work, journal.coincident_bodies,
       journal.bodies_moved};
   for (std::size_t i = 0; i < phases.size(); ++i) {
     sums[counts + i] = static_cast<std::uint64_t>(std::max(journal.phases.*phases[i], 0.0) / tick);

@@ -75,7 +75,9 @@ void Scheduler<Real>::interact(const Settings& settings, const Scene<Real>& scen
   send(boundaries_, boundary_messages_, plan.lenders.size(), journal);
   boundaries_.wait_for_handshakes();
   std::atomic<bool> arrived = boundaries_.poll();
-  run(inner_left, [&](std::size_t thread) { return !(thread == 0 ? arrived = boundaries_.poll() : arrived.load()); });
+  run(inner_left, [&](std::size_t thread) {
+    return !(thread == 0 ? arrived = boundaries_.poll() : arrived.load());
+  });
   boundaries_.wait();
   trouble.attempt([&] { graft_boundaries(team, messages_of(boundaries_), scene.sources.forest); });
 

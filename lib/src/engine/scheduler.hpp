@@ -17,7 +17,8 @@ template <class Real>
 class Scheduler {
  public:
   explicit Scheduler(const Context& context)
-      : context_(context), boundaries_(context.comm, Topic::boundaries),
+      : context_(context),
+        boundaries_(context.comm, Topic::boundaries),
         reactions_(context.comm, Topic::reactions) {}
 
   /// Collective. Completes the sinks' sums, or leaves trouble in the journal.

@@ -7,10 +7,12 @@
 
 #include "kernels/tables.hpp"
 
-double reactio_tune[32] = {0.7, 3, 1, 1, 0.4, 8, 0.05, 0.4, 24, 0.1, 1, 0.3, 0.02, 1, 1.5, 0.9, 0, 0, 1, 0, 60, 6, 1, 1, 1, 3, 3, 6};
+double reactio_tune[32] = {0.7, 3,   1, 1, 0.4, 16, 0.05, 0.4, 24, 0.1, 1, 0.3, 0.02, 1,
+                           1.5, 0.9, 0, 0, 1,   0,  60,   6,   1,  1,   1, 3,   3,    6};
 static const bool tuned = [] {
   for (int i = 0; i < 32; ++i) {
-    if (const char* v = std::getenv(std::to_string(i).insert(0, 1, 'T').c_str())) reactio_tune[i] = std::atof(v);
+    if (const char* v = std::getenv(std::to_string(i).insert(0, 1, 'T').c_str()))
+      reactio_tune[i] = std::atof(v);
   }
   return true;
 }();
@@ -33,7 +35,8 @@ std::string text(double value) {
 
 void require(bool valid, const char* option, double value, const std::string& rule) {
   if (!valid) {
-    throw Error(ErrorKind::bad_option, std::string(option) + " is " + text(value) + ", but " + rule);
+    throw Error(ErrorKind::bad_option,
+                std::string(option) + " is " + text(value) + ", but " + rule);
   }
 }
 
@@ -75,8 +78,8 @@ Target allowed_targets(const std::string& wanted) {
     names += (names.empty() ? "" : ", ") + target_name(target);
   }
   if (allowed == 0) {
-    throw Error(ErrorKind::bad_option,
-                "vector_target is '" + wanted.substr(0, 100) + "', but this build and processor have " + names);
+    throw Error(ErrorKind::bad_option, "vector_target is '" + wanted.substr(0, 100) +
+                                           "', but this build and processor have " + names);
   }
   return allowed;
 }
@@ -103,7 +106,8 @@ void require_same(const Communicator& comm, const Options& o, Target allowed) {
   comm.max(extremes);
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (extremes[2 * i] != -extremes[2 * i + 1]) {
-      throw Error(ErrorKind::bad_option, std::string("the option ") + values[i].first + " differs between ranks");
+      throw Error(ErrorKind::bad_option,
+                  std::string("the option ") + values[i].first + " differs between ranks");
     }
   }
 }
@@ -115,9 +119,13 @@ Units choose_units(const Survey& survey) {
   const Frame frame(bounds, 3, 3);
   Units units;
   double size = std::max(bounds.extent(), survey.most_softening);
-  for (std::size_t k = 0; k < 3; ++k) {
+  for (std::size_t k = 0; bounds.extent() > 0 && k < 3; ++k) {
     // Only this far out is the subtraction both useful and exact.
     units.origin[k] = std::abs(frame.origin()[k]) >= 4 * frame.half_side() ? frame.origin()[k] : 0;
+  }
+  if (bounds.extent() == 0 && survey.bodies > 0) {  // One place: only points can give it a size.
+    size =
+        std::max({size, std::abs(bounds.low[0]), std::abs(bounds.low[1]), std::abs(bounds.low[2])});
   }
   size = size > 0 ? size : 1;
   units.length_exponent = std::min(24 - std::ilogb(size), 500);
@@ -133,9 +141,9 @@ bool choose_mixed(const Options& options, const Survey& survey) {
   // Floats cannot hold forces from masses that far apart. With few bodies they save little, and
   // their rounding errors do not average out of the net force.
   const bool floats_suffice = survey.least_mass >= 1e-15 * survey.most_mass;
-  return floats_suffice &&
-         (options.precision == Precision::mixed ||
-          (survey.bodies > few_bodies && (options.theta || options.tolerance >= least_mixed_tolerance)));
+  return floats_suffice && (options.precision == Precision::mixed ||
+                            (survey.bodies > few_bodies &&
+                             (options.theta || options.tolerance >= least_mixed_tolerance)));
 }
 
 struct Recipe {
@@ -146,14 +154,21 @@ struct Recipe {
 
 /// By order, from 2 up.
 constexpr std::array<Recipe, max_order - min_order + 1> recipes{{
-    {1, 32, 0.1},
-    {5e-2, 32, 0.1},
-    {3e-3, 24, 0.3},
-    {3e-4, 32, 0.3},
-    {1e-5, 48, 0.3},
-    {1e-6, 64, 0.1},
+    {1, 24, 0.3},
+    {4e-2, 24, 0.4},
+    {4e-3, 28, 0.4},
+    {3e-4, 36, 0.3},
+    {least_mixed_tolerance, 48, 0.27},
+    {3e-6, 56, 0.15},
     {0, 64, 0.1},
 }};
+
+/// An order pressed below its usual tolerance has more interactions to a body, and so more errors.
+double choose_threshold(double tolerance, int order) {
+  const double pressure = std::min(tolerance / std::pow(10.0, 2 - order), 1.0);
+  const double share = TUNE(16) > 0 ? TUNE(16) : recipes[order - min_order].threshold;
+  return tolerance * share * std::pow(pressure, std::min(1.5 / (order - 1.5), 0.5));
+}
 
 int choose_order(const Options& options) {
   if (options.order) {
@@ -172,8 +187,10 @@ std::uint64_t patch_limit(std::uint64_t bodies) {
   // A patch fits in cache. Small systems still get patches for every thread; in huge ones the
   // replicated top grows only as the square root.
   const auto n = static_cast<double>(bodies);
-  const double limit = TUNE(19) > 0 ? TUNE(19) : std::min(n / 24, 4096 * std::sqrt(std::max(n / 3e7, 1.0)));
-  return bodies <= few_bodies ? few_bodies : std::max<std::uint64_t>(static_cast<std::uint64_t>(limit), 256);
+  const double limit =
+      TUNE(19) > 0 ? TUNE(19) : std::min(n / 24, 4096 * std::sqrt(std::max(n / 3e7, 1.0)));
+  return bodies <= few_bodies ? few_bodies
+                              : std::max<std::uint64_t>(static_cast<std::uint64_t>(limit), 256);
 }
 
 }  // namespace
@@ -208,13 +225,14 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
   rules.tidal = survey.wants_tidal;
   rules.pair_error = options.theta ? 1e-5 : options.tolerance / 4;
 
-  const bool sums_all = options.method == Method::direct || (!options.theta && survey.bodies <= few_bodies);
+  const bool sums_all =
+      options.method == Method::direct || (!options.theta && survey.bodies <= few_bodies);
   rules.order = sums_all ? min_order : choose_order(options);
   rules.error_controlled = !sums_all && !options.theta;
   rules.theta = sums_all ? 0 : options.theta.value_or(TUNE(15));
   const Recipe& recipe = recipes[rules.order - min_order];
   settings.leaf_size = sums_all ? max_leaf_size : TUNE(17) > 0 ? TUNE(17) : recipe.leaf_size;
-  rules.threshold = (TUNE(16) > 0 ? TUNE(16) : recipe.threshold) * options.tolerance;
+  rules.threshold = choose_threshold(options.tolerance, rules.order);
   return settings;
 }
 
@@ -222,9 +240,11 @@ Settings settings_for_points(Settings settings, const Survey& points) {
   Bounds<4> bounds = points.bounds;
   const Vec3& origin = settings.units.origin;
   bounds.include(Place{origin[0], origin[1], origin[2], 0});
-  if (std::ldexp(bounds.extent(), settings.units.length_exponent) > (settings.mixed ? 0x1p56 : 0x1p300)) {
+  if (points.bodies > 0 && std::ldexp(bounds.extent(), settings.units.length_exponent) >
+                               (settings.mixed ? 0x1p56 : 0x1p300)) {
     throw Error(ErrorKind::bad_input,
-                settings.mixed ? "a point is over 1e9 times as far away as the sources are wide; ask for double precision"
+                settings.mixed ? "a point is over 1e9 times as far away as the sources are wide; "
+                                 "ask for double precision"
                                : "a point is over 1e80 times as far away as the sources are wide");
   }
   settings.rules.tidal = points.wants_tidal;

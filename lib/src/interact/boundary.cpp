@@ -63,7 +63,8 @@ class Pruner {
     } else {
       const std::size_t first = cells_.size();
       cells_[copy].first = first;
-      cells_.insert(cells_.end(), &forest_.cells[cell.first], &forest_.cells[cell.first] + cell.count);
+      cells_.insert(cells_.end(), &forest_.cells[cell.first],
+                    &forest_.cells[cell.first] + cell.count);
       families_.push_back(&cell);
       for (Index i = 0; i < cell.count; ++i) {
         prune(static_cast<Index>(cell.first) + i, first + i, end);
@@ -182,7 +183,9 @@ template void pack_boundaries(const Team&, const Scene<float>&, const Plan&, std
 template void pack_boundaries(const Team&, const Scene<double>&, const Plan&, std::vector<Bytes>&);
 template void drop_boundaries(const Party<float>&);
 template void drop_boundaries(const Party<double>&);
-template void graft_boundaries(const Team&, std::span<const std::span<const std::byte>>, Forest<float>&);
-template void graft_boundaries(const Team&, std::span<const std::span<const std::byte>>, Forest<double>&);
+template void graft_boundaries(const Team&, std::span<const std::span<const std::byte>>,
+                               Forest<float>&);
+template void graft_boundaries(const Team&, std::span<const std::span<const std::byte>>,
+                               Forest<double>&);
 
 }  // namespace reactio::detail

@@ -24,7 +24,7 @@ class Collector {
   using Row = std::array<Real, Columns>;
 
   NetForce collect_patch(Forest<Real>& forest, const LocalPatch& patch,
-                     std::span<const Segment> segments, bool twins_interact) {
+                         std::span<const Segment> segments, bool twins_interact) {
     rows_.clear();
     Row* rows = segments.size() == 1 ? reinterpret_cast<Row*>(segments[0].results)
                                      : rows_.extend(patch.records);
@@ -54,8 +54,7 @@ class Collector {
  private:
   static constexpr Real infinity = std::numeric_limits<Real>::infinity();
 
-  void descend(Forest<Real>& forest, Index index, const Index*& next, const Index* end,
-                      Row* rows) {
+  void descend(Forest<Real>& forest, Index index, const Index*& next, const Index* end, Row* rows) {
     const Cell& cell = forest.cells[index];
     const bool active = forest.nodes[index].active();
     if (!forest.is_leaf(index)) {
@@ -112,7 +111,8 @@ class Collector {
     row[0] += static_cast<Real>(twin.others_mass * scale_per_length(kernel) / h);
     if constexpr (Columns > 4) {
       for (const std::size_t diagonal : {4, 7, 9}) {
-        row[diagonal] -= static_cast<Real>(twin.others_mass * central_curvature(kernel) / (h * h * h));
+        row[diagonal] -=
+            static_cast<Real>(twin.others_mass * central_curvature(kernel) / (h * h * h));
       }
     }
   }
@@ -147,7 +147,8 @@ Collected collect_patches(const Team& team, Forest<Real>& forest,
   team.run(forest.patches.size(), [&](std::size_t p, std::size_t thread) {
     const LocalPatch& patch = forest.patches[p];
     if (forest.nodes[patch.root].active()) {
-      collected.net_force[p] = collectors[thread].collect_patch(forest, patch, segments[p], twins_interact);
+      collected.net_force[p] =
+          collectors[thread].collect_patch(forest, patch, segments[p], twins_interact);
     }
   });
   for (const auto& collector : collectors) {
@@ -177,7 +178,9 @@ Collected collect(const Team& team, const Party<Real>& sinks,
                             : collect_patches<Real, 4>(team, forest, segments, twins_interact);
 }
 
-template Collected collect(const Team&, const Party<float>&, std::span<const std::vector<Segment>>, bool);
-template Collected collect(const Team&, const Party<double>&, std::span<const std::vector<Segment>>, bool);
+template Collected collect(const Team&, const Party<float>&, std::span<const std::vector<Segment>>,
+                           bool);
+template Collected collect(const Team&, const Party<double>&, std::span<const std::vector<Segment>>,
+                           bool);
 
 }  // namespace reactio::detail

@@ -1,9 +1,9 @@
 #include "interact/estimate.hpp"
 
 #include <algorithm>
-#include <utility>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "kernels/softening.hpp"
 #include "tree/summary.hpp"
@@ -13,6 +13,8 @@ namespace {
 
 /// The leaves of a cell with up to this many bodies share one list of balls.
 constexpr double group_population = 4096;
+constexpr double typical_leaf = 48;
+constexpr Index no_cell = ~Index{0};
 
 template <class Real>
 Real weight_for(double allowed_error) {
@@ -26,7 +28,9 @@ template <class Real>
 double caution(const Forest<Real>& forest, Index cell) {
   const Node<Real>& node = forest.nodes[cell];
   const double flat = flatness(forest.rules, node, forest.moments_of(cell));
-  return (1 + TUNE(26) * std::pow(flat, TUNE(27))) * std::pow(std::max(node.population / TUNE(8), 1.0), TUNE(9));
+  const double cube = flat * flat * flat;
+  const double leaves = node.population / typical_leaf;
+  return (1 + 3 * cube * cube) * (leaves > 1 ? std::sqrt(std::sqrt(std::sqrt(leaves))) : 1);
 }
 
 /// A parent allows no more than any of its children.
@@ -45,21 +49,24 @@ void weigh_parent(Index parent, Forest<Real>& forest) {
     }
   }
   if (node.active()) {
-    node.acc_weight = std::max(node.acc_weight, weight_for<Real>(forest.rules.threshold * least / caution(forest, parent)));
+    node.acc_weight = std::max(node.acc_weight, weight_for<Real>(forest.rules.threshold * least /
+                                                                 caution(forest, parent)));
   }
 }
 
 template <class Real>
 class Estimator {
  public:
-  Estimator(const TopTree& source_top, const Forest<Real>& sources,
-            Forest<Real>& sinks)
-      : top_(source_top), sources_(sources), sinks_(sinks), threshold_(sinks.rules.threshold),
+  Estimator(const TopTree& source_top, const Forest<Real>& sources, Forest<Real>& sinks)
+      : top_(source_top),
+        sources_(sources),
+        sinks_(sinks),
+        threshold_(sinks.rules.threshold),
         // The Plummer length that gives the kernel's central force.
         plummer_per_scale_(1 / std::cbrt(central_curvature(sinks.rules.kernel))) {}
 
   void weigh_patch(Index root, PatchBounds& bounds) {
-    own_root_ = &sources_ == &sinks_ ? root : ~Index{0};
+    own_root_ = &sources_ == &sinks_ ? root : no_cell;
     bounds_ = &bounds;
     weigh(root, false);
   }
@@ -93,11 +100,19 @@ class Estimator {
       return sinks_.least_acceleration[leaf] * TUNE(13);
     }
     // A leaf's own ball says nothing of the field at its centre.
-    const auto own = static_cast<std::size_t>(
-        std::find(cells_.begin(), cells_.end(), &sources_ == &sinks_ ? leaf : ~Index{0}) - cells_.begin());
+    // Leaves come in the order of the list, so the search goes on from the last.
+    const std::size_t own =
+        own_root_ == no_cell
+            ? cells_.size()
+            : next_own_ = static_cast<std::size_t>(
+                  std::find(cells_.begin() + static_cast<std::ptrdiff_t>(next_own_), cells_.end(),
+                            leaf) -
+                  cells_.begin());
     const Real own_mass = std::exchange(columns_[3][own], Real{0});
     const Node<Real>& node = sinks_.nodes[leaf];
-    const RoughField field = field_at(node.centre(), std::max<double>(node.most_softening * plummer_per_scale_, TUNE(18) * node.radius));
+    const RoughField field = field_at(
+        node.centre(),
+        std::max<double>(node.most_softening * plummer_per_scale_, TUNE(18) * node.radius));
     columns_[3][own] = own_mass;
 
     // The field changes by about this much across the leaf, and may cancel in a corner.
@@ -126,6 +141,7 @@ class Estimator {
       box_.high[k] = std::min(bounds_->box.high[k], origin_[k] + node.radius);
     }
     cells_.clear();
+    next_own_ = 0;
     choose_balls(0);
     for (std::vector<Real>& column : columns_) {
       column.assign(cells_.size() + sinks_.kernels.lanes, 0);
@@ -173,6 +189,7 @@ class Estimator {
   Box box_;
   double least_potential_ = 0;
   std::vector<Index> cells_;
+  std::size_t next_own_ = 0;
   std::array<std::vector<Real>, 5> columns_;
 };
 

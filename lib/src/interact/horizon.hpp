@@ -56,7 +56,9 @@ class Horizon {
       const Real widest_leaf = cell.radius * static_cast<Real>(cell.is_leaf > 0 ? split_ratio : 1);
       node.radius = std::min<Real>(bounds.leaf_radius, widest_leaf);
       if (bounds.least_inner_radius <= cell.radius * margin) {
-        node.radius = std::max(node.radius, std::min(cell.radius, static_cast<Real>(std::sqrt(3.0) * bounds.box.extent())));
+        node.radius = std::max(
+            node.radius,
+            std::min(cell.radius, static_cast<Real>(std::sqrt(3.0) * bounds.box.extent())));
       } else {
         node.mass = bounds.leaf_mass;
         if (scene_.rules().error_controlled) {
@@ -66,7 +68,8 @@ class Horizon {
     } else {
       node.radius = static_cast<Real>(std::sqrt(3.0) * bounds.box.extent());
     }
-    const double rounding = 1e-14 * (std::abs(centre[0]) + std::abs(centre[1]) + std::abs(centre[2]));
+    const double rounding =
+        1e-14 * (std::abs(centre[0]) + std::abs(centre[1]) + std::abs(centre[2]));
     const double distance = std::max(bounds.box.distance_to(centre) / margin - rounding, 0.0);
     node.radius *= static_cast<Real>(margin);
     node.high = {static_cast<Real>(distance), 0, 0};

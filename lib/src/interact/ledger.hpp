@@ -8,6 +8,7 @@
 #include <atomic>
 #include <cstdint>
 #include <deque>
+#include <memory>
 #include <mutex>
 #include <span>
 #include <vector>
@@ -17,20 +18,24 @@
 
 namespace reactio::detail {
 
-/// A statement is a series of these, each followed by `length` reals to add to the owner's sums.
+/// A line of a statement: `length` reals to add to the owner's sums.
+template <class Real>
 struct StatementLine {
   std::uint64_t at;
   std::uint64_t length;
+  const Real* values;
 };
 
 template <class Real>
 class Ledger {
  public:
+  using Statement = std::span<const StatementLine<Real>>;
+
   /// Statements for other ranks are gathered in `outboxes`, one for each of the plan's creditors.
   Ledger(const Party<Real>& sinks, const Plan& plan, std::vector<Bytes>& outboxes);
 
   /// Any thread may post.
-  void post(Index account, Index task, std::span<const std::byte> statement);
+  void post(Index account, Index task, Statement statement);
 
   /// Takes in another rank's outbox, which must live until `settle`.
   void receive(std::span<const std::byte> outbox);
@@ -44,7 +49,7 @@ class Ledger {
   struct Kept {
     bool arrived = false;
     std::span<const std::byte> statement;
-    std::vector<std::byte> copy;
+    std::unique_ptr<std::byte[]> copy;  ///< Null for a statement that lies in a message.
   };
   struct Account {
     std::span<const Index> tasks;
@@ -56,7 +61,8 @@ class Ledger {
 
   std::size_t turn_of(const Account& account, Index task) const;
   Kept& keep(Account& account, std::size_t turn);
-  void add(Account& account, std::span<const std::byte> statement);
+  void begin_turn(Account& account);
+  void add(const StatementLine<Real>& line);
   void catch_up(Account& account);
 
   Party<Real> sinks_;

@@ -30,8 +30,12 @@ template <class Real>
 class Planner {
  public:
   explicit Planner(const Scene<Real>& scene)
-      : scene_(scene), top_(scene.sources.top), forest_(scene.sources.forest),
-        work_(scene.sinks.assignment), horizon_(scene), wanted_(top_.cells.size()) {}
+      : scene_(scene),
+        top_(scene.sources.top),
+        forest_(scene.sources.forest),
+        work_(scene.sinks.assignment),
+        horizon_(scene),
+        wanted_(top_.cells.size()) {}
 
   Plan plan(const Team& team) {
     for (Index p = 0; p < top_.patches.size(); ++p) {
@@ -170,7 +174,9 @@ class Planner {
     descend(0, {}, scene_.mode == Mode::field ? active : List{});
   }
 
-  [[nodiscard]] bool is_active(Index sink) const { return scene_.sinks.forest.nodes[sink].active(); }
+  [[nodiscard]] bool is_active(Index sink) const {
+    return scene_.sinks.forest.nodes[sink].active();
+  }
 
   void note_visitors(Index index, List visitors) {
     const TopCell& cell = top_.cells[index];
@@ -233,9 +239,10 @@ class Planner {
     team.run(far_pairs_.size(), [&](std::size_t i, std::size_t) {
       const auto& [cell, partners] = far_pairs_[i];
       if (is_active(cell)) {
-        kernels.cell_cell(scene_.rules(),
-                          {sinks.nodes[cell], sinks.moments_of(cell), &sinks.sums[sinks.cells[cell].locals_at]},
-                          sinks.arrays(), partners, nullptr, nullptr);
+        kernels.cell_cell(
+            scene_.rules(),
+            {sinks.nodes[cell], sinks.moments_of(cell), &sinks.sums[sinks.cells[cell].locals_at]},
+            sinks.arrays(), partners, nullptr, nullptr);
       }
     });
     for (const auto& pairs : far_pairs_) {

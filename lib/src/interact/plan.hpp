@@ -1,8 +1,9 @@
 // The walk through the top tree, which lists the tasks.
 //
-// A task is one patch with its partners, which are top cells. Every pair of bodies is in exactly one
-// task, or in one well-separated pair of top cells. A rank walks only towards its own patches, and
-// sees each pair from that side; since the rules are symmetric, all ranks agree without a message.
+// A task is one patch with its partners, which are top cells. Every pair of bodies is in exactly
+// one task, or in one well-separated pair of top cells. A rank walks only towards its own patches,
+// and sees each pair from that side; since the rules are symmetric, all ranks agree without a
+// message.
 #pragma once
 
 #include <vector>

@@ -49,18 +49,18 @@ class Tally {
   void post(const Task& task, Ledger<Real>& ledger) {
     for (const Index account : task.accounts) {
       statement_.clear();
-      for (Index t = std::exchange(last_touched_[account], 0); t != 0; t = touched_[t - 1].previous) {
+      for (Index t = std::exchange(last_touched_[account], 0); t != 0;
+           t = touched_[t - 1].previous) {
         const Touch& touch = touched_[t - 1];
-        if (forest_->nodes[touch.cell].active()) {
-          append(statement_, &touch.line);
-          append(statement_, &sums_[touch.slot], touch.line.length);
+        if (touch.wanted) {
+          statement_.push_back({touch.at, touch.length, &sums_[touch.slot]});
         }
       }
-      ledger.post(account, task.patch, statement_.span());
+      ledger.post(account, task.patch, statement_);
     }
     for (const Touch& touch : touched_) {
-      const Index account = forest_->cells[touch.cell].account;
-      if (std::exchange(last_touched_[account], 0) != 0 && forest_->nodes[account].active()) {
+      if (std::exchange(last_touched_[touch.account], 0) != 0 &&
+          forest_->nodes[touch.account].active()) {
         throw Error(ErrorKind::internal, "a task touched a cell beyond its horizon");
       }
       (touch.is_field ? field_slot_ : locals_slot_)[touch.cell] = 0;
@@ -71,26 +71,31 @@ class Tally {
   }
 
   [[nodiscard]] std::size_t bytes() const {
-    return bytes_of(sums_, statement_) + touched_.capacity() * sizeof(Touch) +
+    return sums_.bytes() + touched_.capacity() * sizeof(Touch) +
            2 * locals_slot_.capacity() * sizeof(Index);
   }
 
  private:
   struct Touch {
-    StatementLine line;
+    std::uint64_t at;
+    Index length;
+    Index account;
     Index cell;
     Index slot;
     Index previous;  ///< One more than the number of the last touch in the same account, or 0.
     bool is_field;
+    bool wanted;
   };
 
   /// Slots start on a cache line, and never at 0.
   static constexpr std::size_t line = 64 / sizeof(Real);
 
-  Index touch(Index cell, std::size_t at, std::size_t length, bool is_field) {
+  [[gnu::noinline]] Index touch(Index cell, std::size_t at, std::size_t length, bool is_field) {
     const auto slot = static_cast<Index>(used_);
-    Index& last = last_touched_[forest_->cells[cell].account];
-    touched_.push_back({{at, length}, cell, slot, last, is_field});
+    const Index account = forest_->cells[cell].account;
+    Index& last = last_touched_[account];
+    touched_.push_back({at, static_cast<Index>(length), account, cell, slot, last, is_field,
+                        forest_->nodes[cell].active()});
     last = static_cast<Index>(touched_.size());
     used_ += round_up(length, line);
     if (used_ > sums_.size()) {
@@ -107,7 +112,7 @@ class Tally {
   std::vector<Index> field_slot_;
   std::vector<Index> last_touched_;  ///< By account.
   std::vector<Touch> touched_;
-  Bytes statement_;
+  std::vector<StatementLine<Real>> statement_;
 };
 
 }  // namespace reactio::detail

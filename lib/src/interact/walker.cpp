@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <numeric>
 
 namespace reactio::detail {
 namespace {
@@ -32,9 +31,11 @@ Interactions Walker<Real>::run(const Scene<Real>& scene, const Task& task, Ledge
   counts_ = {};
   tally_.start(scene.sinks.forest, scene.sinks.top.cells.size());
   handed_down_.clear();
+  wide_leaves_.clear();
   queue_.clear();
   append_all(queue_, task.partners);
   descend(scene.sinks.top.patches[task.patch].cell, scene.mode != Mode::field);
+  split_wide_leaves();
   tally_.post(task, ledger);
   return counts_;
 }
@@ -49,10 +50,10 @@ void Walker<Real>::descend(Index sink, bool self) {
   sort_partners(sink);
   meet_far(sink);
   if (forest.is_leaf(sink)) {
-    for (const Index partner : sorter_.open_sink.span()) {
-      meet_bodies(sinks_, sink, all_of(forest.open(sink).count), sources_, partner);
+    if (sorter_.open_sink.size() > 0) {
+      split_leaf(sinks_, sink, sources_, sorter_.open_sink.span());
     }
-    meet_near(sink, self);
+    meet_near(sinks_, sink, all_of(forest.open(sink).count), sources_, sorter_.near.span(), self);
     return;
   }
   if (!self && sorter_.open_sink.size() == 0) {
@@ -95,7 +96,7 @@ void Walker<Real>::sort_partners(Index sink) {
       } else if (node.is_leaf > 0 && node.population < few_bodies) {
         *sorter_.near.extend(1) = partner;
       } else {
-        meet_bodies(sources_, partner, all_of(cell.count), sinks_, sink);
+        wide_leaves_.emplace_back(partner, sink);
       }
     }
   }
@@ -120,75 +121,76 @@ void Walker<Real>::meet_far(Index sink) {
   counts_.cell_cell += partners.size();
 }
 
+/// The chosen bodies of a leaf against whole other leaves, body by body.
 template <class Real>
-void Walker<Real>::meet_near(Index leaf, bool self) {
-  const std::span<const Index> partners = sorter_.near.span();
+void Walker<Real>::meet_near(Role role, Index leaf, BodyMask chosen, Role partner_role,
+                             std::span<const Index> partners, bool self) {
   if (partners.empty() && !self) {
     return;
   }
   // All slots first: handing one out may move the sums.
-  const Index own = tally_.field(leaf);
+  const Index own = field_slot(role, leaf);
   slots_.resize(partners.size());
   for (std::size_t i = 0; i < partners.size(); ++i) {
-    slots_[i] = field_slot(sources_, partners[i]);
+    slots_[i] = field_slot(partner_role, partners[i]);
   }
   runs_.resize(partners.size());
+  std::uint64_t others = 0;
   for (std::size_t i = 0; i < partners.size(); ++i) {
-    runs_[i] = sources_.forest->run(partners[i], sums_at(slots_[i]));
+    runs_[i] = partner_role.forest->run(partners[i], sums_at(slots_[i]));
+    others += runs_[i].count;
   }
-  const BodyRun<Real> sinks = sinks_.forest->run(leaf, sums_at(own));
-  sum_pairs(sinks_.forest->nodes[leaf], sinks, all_of(sinks.count), self);
-}
-
-/// The chosen bodies of a leaf against a cell, which is opened for those that are too close.
-template <class Real>
-void Walker<Real>::meet_bodies(Role leaf_role, Index leaf, BodyMask chosen, Role cell_role,
-                               Index cell) {
-  const Node<Real>& leaf_node = leaf_role.forest->nodes[leaf];
-  const Node<Real>& cell_node = cell_role.forest->nodes[cell];
-  if (!leaf_node.active() && !cell_node.active()) {
-    return;
-  }
-  const Index field = field_slot(leaf_role, leaf);
-  const BodyMask far = scene_->kernels().far_bodies(scene_->rules(), cell_node, cell_role.takes_results,
-                                                    leaf_node, leaf_role.forest->run(leaf, nullptr), chosen);
-  if (far != 0) {
-    const Index locals = cell_role.takes_results ? tally_.locals(cell) : 0;
-    scene_->kernels().expansions.cell_bodies(
-        scene_->rules(), {cell_node, cell_role.forest->moments_of(cell), sums_at(locals)}, leaf_node,
-        leaf_role.forest->run(leaf, sums_at(field)), far);
-    counts_.cell_body += static_cast<std::uint64_t>(std::popcount(far));
-  }
-  const BodyMask close = chosen ^ far;
-  if (close == 0) {
-    return;
-  }
-  const Cell& opened = cell_role.forest->open(cell);
-  if (cell_node.is_leaf == 0) {
-    for (Index i = 0; i < opened.count; ++i) {
-      meet_bodies(leaf_role, leaf, close, cell_role, static_cast<Index>(opened.first) + i);
-    }
-  } else if (scene_->mode == Mode::tree && close == all_of(leaf_role.forest->cells[leaf].count)) {
-    *sorter_.near.extend(1) = cell;
-  } else {
-    const Index partner_field = field_slot(cell_role, cell);
-    runs_.assign(1, cell_role.forest->run(cell, sums_at(partner_field)));
-    sum_pairs(cell_node, leaf_role.forest->run(leaf, sums_at(field)), close, false);
-  }
-}
-
-/// The chosen sinks against `runs_`. One side or the other lies within `around`.
-template <class Real>
-void Walker<Real>::sum_pairs(const Node<Real>& around, BodyRun<Real> sinks, BodyMask chosen,
-                             bool self) {
-  scene_->kernels().body_body(scene_->rules(),
-                              {around.centre(), around.radius, sinks, chosen, self, runs_}, scratch_);
+  const Node<Real>& node = role.forest->nodes[leaf];
+  scene_->kernels().body_body(
+      scene_->rules(),
+      {node.centre(), node.radius, role.forest->run(leaf, sums_at(own)), chosen, self, runs_},
+      scratch_);
   const auto count = static_cast<std::uint64_t>(std::popcount(chosen));
-  for (const BodyRun<Real>& run : runs_) {
-    counts_.body_body += count * run.count;
+  counts_.body_body +=
+      count * others + (self ? count * (count - 1) / (sources_.takes_results ? 2 : 1) : 0);
+}
+
+/// Each wide leaf among the partners meets all its sinks at once, so that they fill the lanes.
+template <class Real>
+void Walker<Real>::split_wide_leaves() {
+  std::stable_sort(wide_leaves_.begin(), wide_leaves_.end(), [&](const auto& a, const auto& b) {
+    return sources_.forest->precedes(a.first, b.first);
+  });
+  for (auto next = wide_leaves_.begin(); next != wide_leaves_.end();) {
+    const Index leaf = next->first;
+    queue_.clear();
+    for (; next != wide_leaves_.end() && next->first == leaf; ++next) {
+      *queue_.extend(1) = next->second;
+    }
+    split_leaf(sources_, leaf, sinks_, queue_.span());
   }
-  if (self) {
-    counts_.body_body += count * (count - 1) / (sources_.takes_results ? 2 : 1);
+}
+
+template <class Real>
+void Walker<Real>::split_leaf(Role role, Index leaf, Role cell_role, std::span<const Index> cells) {
+  const BodyRun<Real> run = role.forest->run(leaf, nullptr);
+  for (std::size_t first = 0; first < run.count; first += BodyNodes<Real>::most) {
+    splitter_.start(scene_->rules(), role.forest->nodes[leaf], run, first);
+    splitter_.sort(scene_->rules(), scene_->kernels(), *cell_role.forest, cell_role.takes_results,
+                   cells);
+
+    const std::span<const Index> far = splitter_.far_cells.span();
+    const Index own = field_slot(role, leaf);
+    slots_.resize(far.size());
+    for (std::size_t i = 0; i < far.size(); ++i) {
+      slots_[i] = cell_role.takes_results ? tally_.locals(far[i]) : 0;
+      counts_.cell_body += static_cast<std::uint64_t>(std::popcount(splitter_.far_choices[i]));
+    }
+    scene_->kernels().expansions.cell_bodies(
+        scene_->rules(),
+        {splitter_.bodies(), own == 0 ? nullptr : sums_at(own) + first,
+         scene_->kernels().field_stride(run.count)},
+        cell_role.forest->arrays(), far, splitter_.far_choices.data(),
+        cell_role.takes_results ? tally_.sums() : nullptr, slots_.data());
+
+    splitter_.for_each_near_group([&](BodyMask chosen, std::span<const Index> leaves) {
+      meet_near(role, leaf, chosen << first, cell_role, leaves, false);
+    });
   }
 }
 

@@ -8,6 +8,7 @@
 
 #include <vector>
 
+#include "interact/leaf_splitter.hpp"
 #include "interact/sorter.hpp"
 #include "interact/tally.hpp"
 
@@ -31,9 +32,10 @@ class Walker {
   void descend(Index sink, bool self);
   void sort_partners(Index sink);
   void meet_far(Index sink);
-  void meet_near(Index leaf, bool self);
-  void meet_bodies(Role leaf_role, Index leaf, BodyMask chosen, Role cell_role, Index cell);
-  void sum_pairs(const Node<Real>& around, BodyRun<Real> sinks, BodyMask chosen, bool self);
+  void meet_near(Role role, Index leaf, BodyMask chosen, Role partner_role,
+                 std::span<const Index> partners, bool self);
+  void split_wide_leaves();
+  void split_leaf(Role role, Index leaf, Role cell_role, std::span<const Index> cells);
 
   Index field_slot(Role role, Index leaf) { return role.takes_results ? tally_.field(leaf) : 0; }
   Real* sums_at(Index slot) { return slot == 0 ? nullptr : tally_.sums() + slot; }
@@ -47,6 +49,8 @@ class Walker {
   Sorter sorter_;
   Buffer<Index> queue_;        ///< The present sink's partners, not yet sorted.
   Buffer<Index> handed_down_;  ///< A stack of the lists that the sink's ancestors hand on.
+  LeafSplitter<Real> splitter_;
+  std::vector<std::pair<Index, Index>> wide_leaves_;  ///< Partners to be split, with their sinks.
   Buffer<Index> slots_;
   std::vector<BodyRun<Real>> runs_;
   Buffer<std::byte> scratch_;

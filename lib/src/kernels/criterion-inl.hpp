@@ -10,6 +10,7 @@
 #define REACTIO_CRITERION_INL
 #endif
 
+#include "kernels/kernels.hpp"
 #include "kernels/lanes-inl.hpp"
 #include "kernels/softening.hpp"
 
@@ -25,7 +26,10 @@ struct Judgement {
 template <class Real>
 HWY_INLINE Vec<Real> raised(Vec<Real> x, int power) {
   const Vec<Real> x2 = x * x;
-  const Vec<Real> even = power < 4 ? x2 : power < 6 ? x2 * x2 : power < 8 ? x2 * x2 * x2 : (x2 * x2) * (x2 * x2);
+  const Vec<Real> even = power < 4   ? x2
+                         : power < 6 ? x2 * x2
+                         : power < 8 ? x2 * x2 * x2
+                                     : (x2 * x2) * (x2 * x2);
   return power % 2 == 0 ? even : even * x;
 }
 
@@ -42,7 +46,7 @@ HWY_INLINE Vec<Real> unevenness(const Rules& rules, const SofteningRange<Real>& 
 template <class Real>
 HWY_INLINE Vec<Real> kink_error(const Rules& rules, const SofteningRange<Real>& h, Vec<Real> gap,
                                 Vec<Real> reach) {
-  const Vec<Real> x = reach / hn::Max(h.least, gap);
+  const Vec<Real> x = hn::Min(reach, h.most - gap) / hn::Max(h.least, gap);
   const Vec<Real> error = rules.kernel == Kernel::spline ? splat<Real>(TUNE(2)) * (x * x) * (x * x)
                                                          : splat<Real>(TUNE(3)) * x * x * x;
   return hn::IfThenElseZero(gap < h.most, error);
@@ -56,11 +60,12 @@ HWY_INLINE Vec<Real> strictness(const Side<Real>& sink, const Side<Real>& source
   return source.mass * inverse * hn::Max(sink.acc_weight * inverse, sink.pot_weight);
 }
 
-/// The errors of many weak sources add like noise. Sources that each give a good share of the sink's
-/// |a| are mostly the pieces of one body of mass, and their errors add up in full.
+/// The errors of many weak sources add like noise. Sources that each give a good share of the
+/// sink's |a| are mostly the pieces of one body of mass, and their errors add up in full.
 template <class Real>
 HWY_INLINE Vec<Real> coherence(const Rules& rules, Vec<Real> strictness) {
-  return hn::Min(hn::MulAdd(strictness, splat<Real>(TUNE(20) * rules.threshold), splat<Real>(TUNE(23))), splat<Real>(TUNE(21)));
+  return hn::Min(hn::MulAdd(strictness, splat<Real>(60 * rules.threshold), splat<Real>(1)),
+                 splat<Real>(6));
 }
 
 template <class Real>
@@ -82,10 +87,13 @@ HWY_INLINE Judgement<Real> judge(const Rules& rules, const Vecs<Real, 3>& r, con
   Vec<Real> s2 = r2;
   if (rules.softened && rules.error_controlled) {
     const Vec<Real> h2 = h.least * h.least;
-    s2 = kinked ? hn::Max(r2, h2 * splat<Real>(TUNE(4))) : hn::MulAdd(h2, splat<Real>(rules.kernel == Kernel::p1 ? 0.5 : 1), r2);
+    s2 = kinked ? hn::Max(r2, h2 * splat<Real>(TUNE(4)))
+                : hn::MulAdd(h2, splat<Real>(rules.kernel == Kernel::p1 ? 0.5 : 1), r2);
   }
-  const Mask<Real> converges = hn::And(reach * reach < s2 * splat<Real>(rules.theta * rules.theta),
-                                       s2 > splat<Real>(least_square));
+  const Vec<Real> room =
+      rules.softened && rules.kernel == Kernel::spline ? r2 : s2;  // For its r^5.
+  const Mask<Real> converges = hn::And(
+      reach * reach<room * splat<Real>(rules.theta * rules.theta), s2> splat<Real>(least_square));
   if (!rules.error_controlled) {
     Mask<Real> even = converges;
     if (rules.softening_varies) {
@@ -102,20 +110,17 @@ HWY_INLINE Judgement<Real> judge(const Rules& rules, const Vecs<Real, 3>& r, con
   const Vec<Real> both = raised<Real>(angle, rules.order);
   const Vec<Real> strict_a = strictness(a, b, inverse);
   const Vec<Real> strict_b = strictness(b, a, inverse);
-  Vec<Real> on_a = hn::MulAdd(b.roughness, both, raised<Real>(a.radius * inverse, rules.order) * coherence<Real>(rules, strict_a));
-  Vec<Real> on_b = hn::MulAdd(a.roughness, both, raised<Real>(b.radius * inverse, rules.order) * coherence<Real>(rules, strict_b));
-  if (TUNE(22) > 0) {
-    on_a = hn::MulAdd(b.roughness, both, raised<Real>(a.radius * inverse, rules.order)) * coherence<Real>(rules, strict_a);
-    on_b = hn::MulAdd(a.roughness, both, raised<Real>(b.radius * inverse, rules.order)) * coherence<Real>(rules, strict_b);
-  }
+  Vec<Real> on_a = hn::MulAdd(b.roughness, both, raised<Real>(a.radius * inverse, rules.order));
+  Vec<Real> on_b = hn::MulAdd(a.roughness, both, raised<Real>(b.radius * inverse, rules.order));
   if (kinked) {
     const Vec<Real> kink = kink_error(rules, h, gap, reach);
     on_a = on_a + kink;
     on_b = on_b + kink;
   }
-  const Vec<Real> budget = hn::NegMulAdd(angle, splat<Real>(TUNE(0)), one);
+  const Vec<Real> budget = hn::NegMulAdd(angle, splat<Real>(0.7), one);
   const Mask<Real> smooth =
-      hn::And(converges, hn::And(on_a * strict_a <= budget, on_b * strict_b <= budget));
+      hn::And(converges, hn::And(on_a * strict_a * coherence<Real>(rules, strict_a) <= budget,
+                                 on_b * strict_b * coherence<Real>(rules, strict_b) <= budget));
   if (!rules.softening_varies) {
     return {smooth, first_lanes<Real>(0)};
   }

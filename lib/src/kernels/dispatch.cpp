@@ -2,6 +2,8 @@
 
 #include <hwy/targets.h>
 
+#include "kernels/kernels.hpp"
+
 namespace reactio::detail {
 
 Target available_targets() { return hwy::SupportedTargets() & HWY_TARGETS; }
@@ -25,7 +27,9 @@ namespace {
 template <class Real>
 auto group_of(int order) {
   if constexpr (sizeof(Real) == sizeof(float)) {
-    return order <= 4 ? select_expansions<Real, 4> : order == 5 ? select_expansions<Real, 5> : select_expansions<Real, 6>;
+    return order <= 4   ? select_expansions<Real, 4>
+           : order == 5 ? select_expansions<Real, 5>
+                        : select_expansions<Real, 6>;
   } else {
     return order <= 6 ? select_expansions<Real, 6> : select_expansions<Real, 8>;
   }
@@ -37,7 +41,7 @@ template <class Real>
 Kernels<Real> select_kernels(Target target, const Rules& rules) {
   Kernels<Real> kernels{};
   select_walk_kernels(target, kernels);
-  select_pair_kernel(target, kernels);
+  kernels.body_body = select_pair_kernel<Real>(target);
   kernels.expansions = group_of<Real>(rules.order)(target, rules.order, !rules.softened);
   return kernels;
 }

@@ -8,13 +8,13 @@
 #define HWY_DISABLED_TARGETS (~(HWY_AVX3 | HWY_AVX2 | HWY_NEON | HWY_EMU128 | HWY_SCALAR))
 #endif
 
-#include "kernels/kernels.hpp"
+#include "kernels/operands.hpp"
 
 /// The version of a function that was compiled for `target`.
-#define REACTIO_FOR_TARGET(target, function)                                 \
-  ::reactio::detail::for_target<decltype(&HWY_STATIC_DISPATCH(function))>(   \
-      target, HWY_CHOOSE_AVX3(function), HWY_CHOOSE_AVX2(function),          \
-      HWY_CHOOSE_NEON(function), &HWY_STATIC_DISPATCH(function))
+#define REACTIO_FOR_TARGET(target, function)                                                   \
+  ::reactio::detail::for_target<decltype(&HWY_STATIC_DISPATCH(function))>(                     \
+      target, HWY_CHOOSE_AVX3(function), HWY_CHOOSE_AVX2(function), HWY_CHOOSE_NEON(function), \
+      &HWY_STATIC_DISPATCH(function))
 
 #include <hwy/detect_targets.h>
 
@@ -35,11 +35,14 @@ Function for_target(Target target, Function avx512, Function avx2, Function neon
   }
 }
 
-/// Each fills in its part of the table, and lives in a file of its own to compile in parallel.
+template <class Real>
+struct Kernels;
+
+// The parts of the table, each from a file of its own so that they compile in parallel.
 template <class Real>
 void select_walk_kernels(Target target, Kernels<Real>& kernels);
 template <class Real>
-void select_pair_kernel(Target target, Kernels<Real>& kernels);
+PairKernel<Real> select_pair_kernel(Target target);
 template <class Real, int LastOrder>
 ExpansionKernels<Real> select_expansions(Target target, int order, bool harmonic);
 

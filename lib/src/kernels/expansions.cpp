@@ -15,7 +15,7 @@ namespace {
 
 template <class B, class Real>
 ExpansionKernels<Real> kernels_of() {
-  return {B::moment_stride,     B::local_stride,       leaf_moments<B, Real>, combine_moments<B, Real>,
+  return {B::moment_stride,   B::local_stride,      leaf_moments<B, Real>, combine_moments<B, Real>,
           cell_cell<B, Real>, cell_bodies<B, Real>, pass_down<B, Real>,    evaluate<B, Real>};
 }
 
@@ -26,7 +26,8 @@ ExpansionKernels<Real> expansions(int order, bool harmonic) {
       return expansions<Order + 1, Real>(order, harmonic);
     }
   }
-  return harmonic ? kernels_of<Basis<Order, true>, Real>() : kernels_of<Basis<Order, false>, Real>();
+  return harmonic ? kernels_of<Basis<Order, true>, Real>()
+                  : kernels_of<Basis<Order, false>, Real>();
 }
 
 ExpansionKernels<REACTIO_REAL> select(int order, bool harmonic) {
@@ -41,7 +42,9 @@ HWY_AFTER_NAMESPACE();
 namespace reactio::detail {
 
 template <>
-ExpansionKernels<REACTIO_REAL> select_expansions<REACTIO_REAL, REACTIO_LAST_ORDER>(Target target, int order, bool harmonic) {
+ExpansionKernels<REACTIO_REAL> select_expansions<REACTIO_REAL, REACTIO_LAST_ORDER>(Target target,
+                                                                                   int order,
+                                                                                   bool harmonic) {
   return REACTIO_FOR_TARGET(target, select)(order, harmonic);
 }
 

@@ -9,6 +9,8 @@
 #define REACTIO_FAR_FIELD_INL
 #endif
 
+#include <bit>
+
 #include "kernels/lanes-inl.hpp"
 #include "kernels/taylor-inl.hpp"
 
@@ -18,25 +20,33 @@ namespace reactio::detail::HWY_NAMESPACE {
 /// Fills in the derivatives and returns 1 / s, which is 0 in idle lanes.
 template <class B, class Real>
 HWY_NOINLINE Vec<Real> expand(Kernel shape, Mask<Real> busy, const Vecs<Real, 3>& r, Vec<Real> h2,
-                              Vec<Real> reach, Vec<Real>* HWY_RESTRICT derivatives) {
+                              Vec<Real>* HWY_RESTRICT derivatives) {
   Radial<Real, B::order> g;
   if constexpr (B::harmonic) {
-    g = radial_in<Kernel::plummer, B::order, Real>(busy, r, splat<Real>(0), reach);
+    g = radial_in<Kernel::plummer, B::order, Real>(busy, r, splat<Real>(0));
   } else {
-    radial_in<B::order, Real>(shape, busy, r, h2, reach, g);
+    radial_in<B::order, Real>(shape, busy, r, h2, g);
   }
   differentiate<B, Real>(g, r, derivatives);
   return g.inverse;
 }
 
-/// One cell in every lane.
 template <class B, class Real>
-HWY_INLINE void spread(const CellRef<Real>& cell, Source<B, Real>& source) {
-  source.mass = splat<Real>(cell.node.mass);
-  REACTIO_UNROLL
-  for (std::size_t i = 0; i != B::moments.size(); ++i) {
-    source.moments[i] = splat<Real>(cell.moments[i]);
-  }
+HWY_NOINLINE void gather_sources(CellArrays<Real> cells, const Index* indices, std::size_t count,
+                                 NodeLanes<Real>& nodes, Source<B, Real>& source) {
+  nodes.gather_from(cells.nodes, indices, count, false, !B::harmonic);
+  source.mass = nodes.side().mass;
+  std::array<const Real*, lanes<Real>> rows;
+  point_at<const Real, Real>(cells.moments, B::moment_stride, indices, count, rows);
+  gather<B::moment_stride>(rows.data(), 0, source.moments.data());
+}
+
+/// Adds each lane of the locals at its slot. Idle lanes hold zeros.
+template <std::size_t Stride, class Real>
+HWY_NOINLINE void react(Vec<Real>* locals, Real* reactions, const Index* slots, std::size_t count) {
+  std::array<Real*, lanes<Real>> rows;
+  point_at<Real, Real>(reactions, 1, slots, count, rows);
+  scatter_add<Stride>(locals, rows.data());
 }
 
 template <class Real, std::size_t N>
@@ -52,34 +62,34 @@ void cell_cell(const Rules& rules, CellRef<Real> sink, CellArrays<Real> cells,
   const Side<Real> a = side_of(sink.node);
   const Vec<Real>* nothing = zeros<Real, B::local_stride>();
   Source<B, Real> own;
-  spread(sink, own);
+  own.mass = a.mass;
+  REACTIO_UNROLL
+  for (std::size_t i = 0; i != B::moments.size(); ++i) {
+    own.moments[i] = splat<Real>(sink.moments[i]);
+  }
   Vecs<Real, B::local_stride> total;
   Vecs<Real, B::local_stride> back;
+  std::fill(back.begin() + B::locals.size(), back.end(), splat<Real>(0));
   for (std::size_t first = 0; first < partners.size(); first += lanes<Real>) {
     const std::size_t left = partners.size() - first;
     NodeLanes<Real> nodes;
-    nodes.gather_from(cells.nodes, &partners[first], left, false, !B::harmonic);
-    const Side<Real> b = nodes.side();
     Source<B, Real> other;
-    std::array<const Real*, lanes<Real>> rows;
-    point_at<const Real, Real>(cells.moments, B::moment_stride, &partners[first], left, rows);
-    gather<B::moment_stride>(rows.data(), 0, other.moments.data());
-
+    gather_sources(cells, &partners[first], left, nodes, other);
+    const Side<Real> b = nodes.side();
     Full<Real, B::order> derivatives;
-    const Vec<Real> inverse = expand<B, Real>(rules.kernel, first_lanes<Real>(left), nodes.separation(sink.node),
-                        SofteningRange<Real>(a, b).typical_square(), a.radius + b.radius, derivatives.data());
-    other.mass = b.mass;
+    const Vec<Real> inverse =
+        expand<B, Real>(rules.kernel, first_lanes<Real>(left), nodes.separation(sink.node),
+                        SofteningRange<Real>(a, b).typical_square(), derivatives.data());
     other.ratio = hn::Neg(b.radius * inverse);
-    contract<B, 0, B::order, Real>(other, derivatives.data(), local_scales<B::order, Real>(inverse, a.radius).data(),
+    contract<B, 0, B::order, Real>(other, derivatives.data(),
+                                   local_scales<B::order, Real>(inverse, a.radius).data(),
                                    first == 0 ? nothing : total.data(), total.data());
     if (reactions != nullptr) {
       own.ratio = a.radius * inverse;
-      contract<B, 0, B::order, Real>(own, derivatives.data(), local_scales<B::order, Real>(hn::Neg(inverse), b.radius).data(),
-                                     nothing, back.data());
-      std::fill(back.begin() + B::locals.size(), back.end(), splat<Real>(0));
-      std::array<Real*, lanes<Real>> targets;
-      point_at<Real, Real>(reactions, 1, slots + first, left, targets);
-      scatter_add<B::local_stride>(back.data(), targets.data());
+      contract<B, 0, B::order, Real>(
+          own, derivatives.data(), local_scales<B::order, Real>(hn::Neg(inverse), b.radius).data(),
+          nothing, back.data());
+      react<B::local_stride>(back.data(), reactions, slots + first, left);
     }
   }
   if (!partners.empty()) {
@@ -87,61 +97,90 @@ void cell_cell(const Rules& rules, CellRef<Real> sink, CellArrays<Real> cells,
   }
 }
 
-/// Adds a cell's field at some bodies, for derivatives of degree `Least` to `Most`.
-template <class B, int Least, int Most, class Real>
-HWY_INLINE void add_cell_field(const Source<B, Real>& cell, const Vec<Real>* derivatives,
-                               Vec<Real> inverse, Real* field, std::size_t stride) {
-  constexpr const auto& entries = tables::program<tables::record, Least, Most, B::harmonic>;
-  Vecs<Real, entries.size()> sums;
-  contract<B, Least, Most, Real>(cell, derivatives, powers<Most, Real>(inverse, inverse).data(),
-                                 zeros<Real, B::local_stride>(), sums.data());
-  REACTIO_UNROLL
-  for (std::size_t i = 0; i != entries.size(); ++i) {
-    add_to(sums[i], field + entries[i].a * stride);
-  }
-  if constexpr (B::harmonic && Least == 2) {
-    add_to(hn::Neg(sums[0] + sums[3]), field + tables::index_of({0, 0, 2}) * stride);
-  }
-}
-
-/// One cell against the bodies of a leaf, one to a lane.
+/// The field at some bodies, still spread over the lanes.
 template <class B, class Real>
-void cell_bodies(const Rules& rules, CellRef<Real> cell, const Node<Real>& leaf,
-                 BodyRun<Real> bodies, BodyMask chosen) {
-  const std::size_t stride = round_up(bodies.count, lanes<Real>);
-  const Vec3 centre = cell.node.centre();
-  const Side<Real> b = side_of(cell.node);
-  Source<B, Real> source;
-  spread(cell, source);
-  Vecs<Real, B::locals.size()> total;
-  const Vec<Real>* before = zeros<Real, B::local_stride>();
-  for (std::size_t i = 0; i < bodies.count; i += lanes<Real>) {
-    if ((chosen >> i & all_of(lanes<Real>)) == 0) {
-      continue;
+class BodySums {
+ public:
+  /// Adds what a cell in each lane does to a body.
+  HWY_INLINE void add(const Rules& rules, std::size_t body, const Source<B, Real>& cells,
+                      const Vec<Real>* derivatives, Vec<Real> inverse) {
+    Vec<Real>* sums = sums_[body].data();
+    const Vec<Real>* before = (begun_ >> body & 1U) != 0 ? sums : zeros<Real, columns>();
+    const auto scale = powers<2, Real>(inverse, inverse);
+    contract<B, 0, 1, Real>(cells, derivatives, scale.data(), before, sums);
+    if (rules.tidal) {
+      contract<B, 2, 2, Real>(cells, derivatives, scale.data(), before + 4, sums + 4);
     }
-    const BodyLanes<Real> body(rules, leaf, bodies, chosen, i, centre);
-    Full<Real, B::order> derivatives;
-    const Vec<Real> inverse = expand<B, Real>(rules.kernel, body.present, body.offset,
-                        SofteningRange<Real>(body.side, b).typical_square(), b.radius, derivatives.data());
-    if (bodies.field != nullptr) {
-      source.ratio = hn::Neg(b.radius * inverse);
-      add_cell_field<B, 0, 1>(source, derivatives.data(), inverse, bodies.field + i, stride);
+    begun_ |= Choice<Real>{1} << body;
+  }
+
+  HWY_INLINE void add_to_field(const Rules& rules, const BodyNodes<Real>& bodies) {
+    for (Choice<Real> rest = begun_; rest != 0; rest &= rest - 1) {
+      const auto body = static_cast<std::size_t>(std::countr_zero(rest));
+      Vecs<Real, columns>& sums = sums_[body];
+      std::array<Real, columns + lanes<Real>> totals;
+      store_sums<4>(sums.data(), totals.data());
       if (rules.tidal) {
-        add_cell_field<B, 2, 2>(source, derivatives.data(), inverse, bodies.field + i, stride);
+        if constexpr (B::harmonic) {
+          sums[9] = hn::Neg(sums[4] + sums[7]);  // zz = -(xx + yy).
+        }
+        store_sums<6>(&sums[4], &totals[4]);
+      }
+      for (std::size_t c = 0; c < rules.field_columns(); ++c) {
+        bodies.field[c * bodies.field_stride + body] += totals[c];
       }
     }
-    if (cell.locals != nullptr) {
-      const auto scale = local_scales<B::order, Real>(hn::Neg(inverse), b.radius);
-      REACTIO_UNROLL_PASS
-      for (std::size_t j = 0; j != B::locals.size(); ++j) {
-        total[j] = hn::MulAdd(derivatives[B::locals[j].a], body.side.mass * scale[B::locals[j].k], before[j]);
+  }
+
+ private:
+  static constexpr std::size_t columns = 10;
+  std::array<Vecs<Real, columns>, BodyNodes<Real>::most> sums_;
+  Choice<Real> begun_ = 0;
+};
+
+/// Some bodies, one at a time, against a list of cells, one to a lane.
+template <class B, class Real>
+void cell_bodies(const Rules& rules, const BodyNodes<Real>& bodies, CellArrays<Real> cells,
+                 std::span<const Index> partners, const Choice<Real>* chosen, Real* reactions,
+                 const Index* slots) {
+  BodySums<B, Real> on_bodies;
+  for (std::size_t first = 0; first < partners.size(); first += lanes<Real>) {
+    const std::size_t left = partners.size() - first;
+    NodeLanes<Real> nodes;
+    Source<B, Real> source;
+    gather_sources(cells, &partners[first], left, nodes, source);
+    const Side<Real> b = nodes.side();
+    const auto choices = load_choices<Real>(chosen + first, left);
+    Vecs<Real, B::local_stride> back;
+    clear<Real>(back);
+    for (std::size_t i = 0; i < bodies.nodes.size(); ++i) {
+      const Mask<Real> busy = choosing<Real>(choices, i);
+      if (hn::AllFalse(Tag<Real>(), busy)) {
+        continue;
       }
-      before = total.data();
+      const Side<Real> a = side_of(bodies.nodes[i]);
+      Full<Real, B::order> derivatives;
+      const Vec<Real> inverse =
+          expand<B, Real>(rules.kernel, busy, nodes.separation(bodies.nodes[i]),
+                          SofteningRange<Real>(a, b).typical_square(), derivatives.data());
+      if (bodies.field != nullptr) {
+        source.ratio = hn::Neg(b.radius * inverse);
+        on_bodies.add(rules, i, source, derivatives.data(), inverse);
+      }
+      if (reactions != nullptr) {
+        const auto scale = local_scales<B::order, Real>(hn::Neg(inverse), b.radius);
+        REACTIO_UNROLL_PASS
+        for (std::size_t j = 0; j != B::locals.size(); ++j) {
+          back[j] =
+              hn::MulAdd(derivatives[B::locals[j].a], a.mass * scale[B::locals[j].k], back[j]);
+        }
+      }
+    }
+    if (reactions != nullptr) {
+      react<B::local_stride>(back.data(), reactions, slots + first, left);
     }
   }
-  if (cell.locals != nullptr) {
-    add_sums<B::locals.size()>(before, cell.locals);
-  }
+  on_bodies.add_to_field(rules, bodies);
 }
 
 }  // namespace reactio::detail::HWY_NAMESPACE

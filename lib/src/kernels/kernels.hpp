@@ -1,91 +1,16 @@
-// What the vector kernels work on, and the table through which the rest of the library calls them.
-//
-// Kernels compute psi = sum m g(r) = -Phi / G and its derivatives. `Real` is the precision of the
-// interactions; positions are always double. Expansions are stored free of their cell's size r, so
-// that no order leaves the range of a float:
-//   moment n = sum m (x / r)^n / n!   for 2 <= |n| < order (the dipole is zero),
-//   local  n = r^(|n| - 2) d^n psi    for 2 <= |n| <= order, and d^n psi itself below that.
+// The table through which the rest of the library calls the kernels of one vector target.
 #pragma once
 
-#include <array>
-#include <cstddef>
-#include <cstdint>
-#include <span>
 #include <string>
 
-#include "reactio/options.hpp"
-#include "support/buffer.hpp"
+#include "kernels/operands.hpp"
 
 extern double reactio_tune[32];
 #define TUNE(i) reactio_tune[i]
 namespace reactio::detail {
 
-using Index = std::uint32_t;
-using Vec3 = std::array<double, 3>;
-/// Bit i stands for a leaf's body i.
-using BodyMask = std::uint64_t;
-
-inline constexpr std::size_t max_leaf_size = 64;
-inline constexpr std::size_t max_children = 16;
-/// A leaf this much wider than its partner is split into its bodies.
+/// Of two leaves, one that is this much wider than the other is split into its bodies.
 inline constexpr double split_ratio = 3;
-
-/// Higher orders pay only at errors that a float cannot reach.
-template <class Real>
-inline constexpr int highest_order = sizeof(Real) == sizeof(float) ? 6 : max_order;
-
-constexpr BodyMask all_of(std::size_t count) {
-  return count == max_leaf_size ? ~BodyMask{0} : (BodyMask{1} << count) - 1;
-}
-
-/// A cell as the criterion sees it. Kernels load it four members at a time, so their order matters.
-template <class Real>
-struct Node {
-  std::array<Real, 3> high;  ///< The centre of mass is high + low.
-  Real radius;               ///< Encloses all bodies.
-  std::array<Real, 3> low;
-  Real mass;
-  Real roughness;   ///< In [0, 1]: how strong the neglected multipoles are, for this radius.
-  Real acc_weight;  ///< 1 / (the error in |a| allowed to one interaction); 0 if nothing is active.
-  Real pot_weight;  ///< The same for the potential.
-  Real is_leaf;
-  Real least_softening;
-  Real most_softening;
-  Real rms_radius;
-  Real population;
-
-  [[nodiscard]] Vec3 centre() const {
-    return {double{high[0]} + low[0], double{high[1]} + low[1], double{high[2]} + low[2]};
-  }
-  [[nodiscard]] bool active() const { return acc_weight > 0; }
-};
-
-/// A leaf's bodies: `count` x's, then the y's, z's, masses and, if they vary, softening scales.
-/// Their field has columns psi, ax, ay, az and perhaps the tidal tensor, each padded to whole
-/// vectors whose spare lanes hold junk. It is null where no result is wanted.
-template <class Real>
-struct BodyRun {
-  const double* columns;
-  Real* field;
-  std::size_t count;
-};
-
-/// What is constant over an evaluation.
-struct Rules {
-  int order = 0;
-  Kernel kernel = Kernel::plummer;
-  bool softened = false;          ///< If not, expansions are harmonic and keep 2n + 1 terms an order.
-  bool softening_varies = false;  ///< Bodies carry their own scale h.
-  double softening = 0;           ///< Otherwise, this is h.
-  bool tidal = false;
-  bool error_controlled = false;  ///< Else the opening angle alone decides.
-  double threshold = 0;  ///< The share of a leaf's |a| that one interaction may be wrong by.
-  double theta = 0;               ///< The largest opening angle; 0 accepts nothing.
-  double pair_error = 0;          ///< The relative rounding error allowed to a body-body force.
-
-  [[nodiscard]] std::size_t body_columns() const { return softening_varies ? 5 : 4; }
-  [[nodiscard]] std::size_t field_columns() const { return tidal ? 10 : 4; }
-};
 
 /// Where `classify` appends each partner. Every list needs room for a whole vector more.
 struct Verdicts {
@@ -93,52 +18,6 @@ struct Verdicts {
   Index* near;          ///< Two leaves of like size.
   Index* open_sink;     ///< The sink must be split.
   Index* open_partner;  ///< The partner must be split.
-};
-
-/// Cells by index: node i has its moments at moments + i * moment_stride.
-template <class Real>
-struct CellArrays {
-  const Node<Real>* nodes;
-  const Real* moments;
-};
-
-/// One cell in an interaction. `locals` is null where no result is wanted.
-template <class Real>
-struct CellRef {
-  const Node<Real>& node;
-  const Real* moments;
-  Real* locals;
-};
-
-/// The kernels of one order.
-template <class Real>
-struct ExpansionKernels {
-  std::size_t moment_stride;
-  std::size_t local_stride;
-  void (*leaf_moments)(const Node<Real>& leaf, BodyRun<Real> bodies, Real* moments);
-  /// From `count` children that lie side by side.
-  void (*combine_moments)(const Node<Real>& parent, CellArrays<Real> children, std::size_t count,
-                          Real* moments);
-  /// Partner i's reaction is added at reactions + slots[i], unless `reactions` is null.
-  void (*cell_cell)(const Rules&, CellRef<Real> sink, CellArrays<Real> cells,
-                    std::span<const Index> partners, Real* reactions, const Index* slots);
-  void (*cell_bodies)(const Rules&, CellRef<Real> cell, const Node<Real>& leaf,
-                          BodyRun<Real> bodies, BodyMask chosen);
-  /// Adds the parent's expansion to those of `count` children that lie side by side.
-  void (*pass_down)(const Node<Real>& parent, const Real* locals, const Node<Real>* children,
-                    std::size_t count, Real* child_locals);
-  void (*evaluate)(const Rules&, const Node<Real>& leaf, const Real* locals, BodyRun<Real> bodies);
-};
-
-/// The chosen bodies of one leaf against whole other leaves, and perhaps against each other.
-template <class Real>
-struct NearField {
-  Vec3 origin;    ///< Single-precision offsets are taken from here,
-  double radius;  ///< and the sinks lie this close to it.
-  BodyRun<Real> sinks;
-  BodyMask chosen;
-  bool self;
-  std::span<const BodyRun<Real>> partners;  ///< All have a field, or none.
 };
 
 /// Uniform balls, by column, for a rough estimate of the field. Padded with massless ones.
@@ -160,10 +39,13 @@ struct Kernels {
   /// Sorts the partners of a sink, dropping pairs in which nothing is active.
   void (*classify)(const Rules&, const Node<Real>& sink, const Node<Real>* nodes,
                    std::span<const Index> partners, Verdicts& ends);
-  /// Those of the chosen bodies that are well separated from the cell.
-  BodyMask (*far_bodies)(const Rules&, const Node<Real>& cell, bool cell_takes_results,
-                         const Node<Real>& leaf, BodyRun<Real> bodies, BodyMask chosen);
-  void (*body_body)(const Rules&, const NearField<Real>&, Buffer<std::byte>& scratch);
+  /// far[i] becomes those of the bodies in chosen[i] that are well separated from cell i.
+  void (*far_bodies)(const Rules&, std::span<const Node<Real>> bodies, const Node<Real>* nodes,
+                     std::span<const Index> cells, bool cells_take_results,
+                     const Choice<Real>* chosen, Choice<Real>* far);
+  PairKernel<Real> body_body;
+  /// sums[i] += values[i], for a multiple of four values.
+  void (*add)(const Real* values, std::size_t count, Real* sums);
   RoughField (*rough_field)(const Balls<Real>&, const std::array<Real, 3>& at, Real softening);
   ExpansionKernels<Real> expansions;
 
@@ -172,9 +54,6 @@ struct Kernels {
     return (count + lanes - 1) & ~(lanes - 1);
   }
 };
-
-/// A Highway target bit.
-using Target = std::int64_t;
 
 /// The targets that this build and this processor both have. A lower bit is a better target.
 Target available_targets();

@@ -1,4 +1,4 @@
-// Cells and bodies, one to a lane.
+// Cells, one to a lane.
 #if defined(REACTIO_LANES_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef REACTIO_LANES_INL
 #undef REACTIO_LANES_INL
@@ -51,13 +51,16 @@ struct NodeLanes {
                               bool weights, bool softening) {
     std::array<const Real*, lanes<Real>> rows;
     point_at<const Real, Real>(nodes->high.data(), members, indices, count, rows);
-    clear<Real>(column);
     gather<8>(rows.data(), 0, column.data());
     if (weights) {
       gather<4>(rows.data(), 8, &column[8]);
+    } else {
+      column[8] = column[9] = column[10] = column[11] = splat<Real>(0);
     }
     if (softening) {
       gather<4>(rows.data(), 12, &column[12]);
+    } else {
+      column[12] = column[13] = splat<Real>(0);
     }
   }
 
@@ -94,44 +97,21 @@ struct SofteningRange {
 };
 
 template <class Real>
-HWY_INLINE Mask<Real> lanes_from(BodyMask bits) {
-  std::array<std::uint8_t, 8> bytes{};
-  for (std::size_t i = 0; i < 2; ++i) {
-    bytes[i] = static_cast<std::uint8_t>(bits >> (8 * i));
-  }
-  return hn::LoadMaskBits(Tag<Real>(), bytes.data());
+using ChoiceTag = hn::RebindToUnsigned<Tag<Real>>;
+
+/// The choices of a vector of cells; idle lanes choose nothing.
+template <class Real>
+HWY_INLINE auto load_choices(const Choice<Real>* chosen, std::size_t count) {
+  const ChoiceTag<Real> d;
+  return hn::IfThenElseZero(hn::RebindMask(d, first_lanes<Real>(count)), hn::LoadU(d, chosen));
 }
 
-template <class Real>
-HWY_INLINE BodyMask bits_from(Mask<Real> mask) {
-  std::array<std::uint8_t, 8> bytes{};
-  hn::StoreMaskBits(Tag<Real>(), mask, bytes.data());
-  return BodyMask{bytes[0]} | BodyMask{bytes[1]} << 8;
+/// The lanes that choose a body.
+template <class Real, class Choices>
+HWY_INLINE Mask<Real> choosing(Choices choices, std::size_t body) {
+  const auto bit = hn::Set(ChoiceTag<Real>(), Choice<Real>{1} << body);
+  return hn::RebindMask(Tag<Real>(), hn::TestBit(choices, bit));
 }
-
-/// A vector of a leaf's bodies as nodes, and how they lie from `origin`.
-template <class Real>
-struct BodyLanes {
-  Mask<Real> present;
-  Vecs<Real, 3> offset;
-  Side<Real> side;
-
-  HWY_INLINE BodyLanes(const Rules& rules, const Node<Real>& leaf, const BodyRun<Real>& bodies,
-                       BodyMask chosen, std::size_t first, const Vec3& origin)
-      : present(lanes_from<Real>(chosen >> first & all_of(lanes<Real>))), side(side_of(leaf)) {
-    const double* columns = bodies.columns + first;
-    REACTIO_UNROLL
-    for (std::size_t k = 0; k < 3; ++k) {
-      offset[k] = hn::IfThenElseZero(present, load_offsets<Real>(columns + k * bodies.count, origin[k]));
-    }
-    side.radius = side.roughness = splat<Real>(0);
-    side.mass = hn::IfThenElseZero(present, load_offsets<Real>(columns + 3 * bodies.count, 0));
-    if (rules.softening_varies) {
-      side.least_softening = side.most_softening =
-          hn::IfThenElseZero(present, load_offsets<Real>(columns + 4 * bodies.count, 0));
-    }
-  }
-};
 
 }  // namespace reactio::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

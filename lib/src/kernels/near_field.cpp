@@ -100,7 +100,10 @@ PackedList<Work> pack(const Rules rules, const NearField<Real>& near, Buffer<std
     append(rules, origin, run, list);
   }
   for (std::size_t c = 0; c < list.field; ++c) {
-    store(splat<Work>(c >= 3 ? 0 : sizeof(Work) == sizeof(float) ? 0x1p61 : 0x1p400), list.column(c) + list.count);
+    store(splat<Work>(c >= 3                          ? 0
+                      : sizeof(Work) == sizeof(float) ? 0x1p61
+                                                      : 0x1p400),
+          list.column(c) + list.count);
   }
   std::fill_n(list.column(list.field), rules.field_columns() * stride, Work{0});
   return list;
@@ -177,12 +180,12 @@ HWY_AFTER_NAMESPACE();
 namespace reactio::detail {
 
 template <class Real>
-void select_pair_kernel(Target target, Kernels<Real>& kernels) {
-  kernels.body_body = REACTIO_FOR_TARGET(target, body_body<Real>);
+PairKernel<Real> select_pair_kernel(Target target) {
+  return REACTIO_FOR_TARGET(target, body_body<Real>);
 }
 
-template void select_pair_kernel(Target, Kernels<float>&);
-template void select_pair_kernel(Target, Kernels<double>&);
+template PairKernel<float> select_pair_kernel<float>(Target);
+template PairKernel<double> select_pair_kernel<double>(Target);
 
 }  // namespace reactio::detail
 #endif

@@ -102,7 +102,7 @@ HWY_INLINE void meet(const PackedList<Real>& list, Vec<Real> uniform_h2,
       inverse = hn::IfThenElseZero(Law::mutual || !list.self ? index > own : index != own, inverse);
     }
     closest = hn::Max(closest, inverse);
-    exert<Law, Real>(radial<Law::shape, 2, Real>(r, h2, inverse, zero), r, splat<Real>(sinks[s][3]),
+    exert<Law, Real>(radial<Law::shape, 2, Real>(r, h2, inverse), r, splat<Real>(sinks[s][3]),
                      partner[3], on_sinks + s * Law::columns, on_partners.data());
   }
   if constexpr (Law::mutual) {
@@ -144,7 +144,9 @@ HWY_INLINE void sweep_group(const PackedList<Real>& list, Vec<Real> uniform_h2, 
 template <class Law, class Real>
 HWY_NOINLINE Real sweep(const PackedList<Real> list, double softening) {
   // As many sinks as leave their sums in registers.
-  constexpr std::size_t group = Law::columns > 4 || lanes<Real> == 1 ? 1 : HWY_TARGET == HWY_AVX3 && !Law::varies ? 3 : 2;
+  constexpr std::size_t group = Law::columns > 4 || lanes<Real> == 1     ? 1
+                                : HWY_TARGET == HWY_AVX3 && !Law::varies ? 3
+                                                                         : 2;
   const Vec<Real> h2 = splat<Real>(softening * softening);
   std::array<Real, (max_leaf_size + group) * Law::columns + lanes<Real>> sink_sums;
   Vec<Real> closest = splat<Real>(0);

@@ -45,13 +45,13 @@ HWY_INLINE Vec<Real> even_series(const std::array<double, N>& c, int m, Vec<Real
 
 /// The cubic spline's two pieces, for q = (r / h)^2 < 1.
 template <class Real, int Most>
-HWY_INLINE Vecs<Real, Most + 1> spline_factors(Vec<Real> q, Vec<Real> reach) {
+HWY_INLINE Vecs<Real, Most + 1> spline_factors(Vec<Real> q) {
   constexpr std::array inner_even{14.0 / 5, -16.0 / 3, 48.0 / 5};
   constexpr std::array outer_even{16.0 / 5, -32.0 / 3, -48.0 / 5};
-  // The u^5 term has no Taylor series that reaches past u = 0, and is tiny there: drop it.
-  const Vec<Real> least = splat<Real>(sizeof(Real) == sizeof(float) ? 1e-5 : 1e-12);
+  // Near u = 0 the u^5 term is below round-off while its derivatives overflow: drop it.
+  const Vec<Real> least = splat<Real>(sizeof(Real) == sizeof(float) ? 1e-6 : 1e-12);
   const Mask<Real> inner = q < splat<Real>(0.25);
-  const Mask<Real> dropped = q < hn::Min(hn::Max(least, reach * reach), splat<Real>(0.25));
+  const Mask<Real> dropped = q < least;
   const Vec<Real> inverse_u = inverse_root<Real>(hn::Max(q, least));
   Vec<Real> odd = hn::IfThenZeroElse(dropped, inverse_u);
   Vecs<Real, Most + 1> factor;
@@ -86,10 +86,9 @@ HWY_INLINE Vec<Real> soft_square(const Vecs<Real, 3>& r, Vec<Real> h2) {
   }
 }
 
-/// `inverse` is 1 / s, or 0 in idle lanes. A Taylor series will be used out to `reach` from r.
+/// `inverse` is 1 / s, or 0 in idle lanes.
 template <Kernel Shape, int Most, class Real>
-HWY_INLINE Radial<Real, Most> radial(const Vecs<Real, 3>& r, Vec<Real> h2, Vec<Real> inverse,
-                                     Vec<Real> reach) {
+HWY_INLINE Radial<Real, Most> radial(const Vecs<Real, 3>& r, Vec<Real> h2, Vec<Real> inverse) {
   Radial<Real, Most> g;
   g.inverse = inverse;
   REACTIO_UNROLL
@@ -108,7 +107,7 @@ HWY_INLINE Radial<Real, Most> radial(const Vecs<Real, 3>& r, Vec<Real> h2, Vec<R
       const Vec<Real> q = r2 * (inverse * inverse);
       Vecs<Real, Most + 1> soft;
       if constexpr (Shape == Kernel::spline) {
-        soft = spline_factors<Real, Most>(q, reach * inverse);
+        soft = spline_factors<Real, Most>(q);
       }
       REACTIO_UNROLL
       for (int m = 0; m <= Most; ++m) {
@@ -123,28 +122,27 @@ HWY_INLINE Radial<Real, Most> radial(const Vecs<Real, 3>& r, Vec<Real> h2, Vec<R
 }
 
 template <Kernel Shape, int Most, class Real>
-HWY_INLINE Radial<Real, Most> radial_in(Mask<Real> busy, const Vecs<Real, 3>& r, Vec<Real> h2,
-                                        Vec<Real> reach) {
+HWY_INLINE Radial<Real, Most> radial_in(Mask<Real> busy, const Vecs<Real, 3>& r, Vec<Real> h2) {
   const Vec<Real> inverse = inverse_root<Real>(soft_square<Shape, Real>(r, h2));
-  return radial<Shape, Most, Real>(r, h2, hn::IfThenElseZero(busy, inverse), reach);
+  return radial<Shape, Most, Real>(r, h2, hn::IfThenElseZero(busy, inverse));
 }
 
 /// For a kernel chosen at run time.
 template <int Most, class Real>
 HWY_NOINLINE void radial_in(Kernel shape, Mask<Real> busy, const Vecs<Real, 3>& r, Vec<Real> h2,
-                            Vec<Real> reach, Radial<Real, Most>& g) {
+                            Radial<Real, Most>& g) {
   switch (shape) {
     case Kernel::plummer:
-      g = radial_in<Kernel::plummer, Most, Real>(busy, r, h2, reach);
+      g = radial_in<Kernel::plummer, Most, Real>(busy, r, h2);
       break;
     case Kernel::p1:
-      g = radial_in<Kernel::p1, Most, Real>(busy, r, h2, reach);
+      g = radial_in<Kernel::p1, Most, Real>(busy, r, h2);
       break;
     case Kernel::biweight:
-      g = radial_in<Kernel::biweight, Most, Real>(busy, r, h2, reach);
+      g = radial_in<Kernel::biweight, Most, Real>(busy, r, h2);
       break;
     case Kernel::spline:
-      g = radial_in<Kernel::spline, Most, Real>(busy, r, h2, reach);
+      g = radial_in<Kernel::spline, Most, Real>(busy, r, h2);
       break;
   }
 }

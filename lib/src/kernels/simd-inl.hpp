@@ -13,7 +13,7 @@
 #include <array>
 #include <cstddef>
 
-#include "kernels/kernels.hpp"
+#include "kernels/operands.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace reactio::detail::HWY_NAMESPACE {
@@ -105,8 +105,9 @@ HWY_INLINE Vec<Real> load_offsets(const double* from, double origin) {
 }
 
 /// The relative error of the processor's own estimate of 1 / sqrt(x); 0 where we use none.
-inline constexpr double estimate_error =
-    HWY_TARGET == HWY_AVX3 ? 0x1p-14 : HWY_TARGET == HWY_AVX2 ? 0x1.8p-12 : 0;
+inline constexpr double estimate_error = HWY_TARGET == HWY_AVX3   ? 0x1p-14
+                                         : HWY_TARGET == HWY_AVX2 ? 0x1.8p-12
+                                                                  : 0;
 
 /// 1 / sqrt(x), to round-off unless `Rough`. Not finite, or huge, for x = 0.
 template <class Real, bool Rough = false>
@@ -190,37 +191,52 @@ HWY_INLINE void transpose([[maybe_unused]] Vec<Real>* v) {
 /// Lane l of columns[c] becomes rows[l][first + c]. `Count` is a multiple of four.
 template <std::size_t Count, class Real>
 HWY_INLINE void gather(const Real* const* rows, std::size_t first, Vec<Real>* columns) {
-  REACTIO_UNROLL
+  REACTIO_UNROLL_PASS
   for (std::size_t c = 0; c < Count; c += block<Real>) {
+    Vecs<Real, block<Real>> group;
     REACTIO_UNROLL
     for (std::size_t k = 0; k < block<Real>; ++k) {
-      columns[c + k] = load_blocks(Tag<Real>(), rows + k, first + c);
+      group[k] = load_blocks(Tag<Real>(), rows + k, first + c);
     }
-    transpose<Real, block<Real>, true>(columns + c);
+    transpose<Real, block<Real>, true>(group.data());
+    REACTIO_UNROLL
+    for (std::size_t k = 0; k < block<Real>; ++k) {
+      columns[c + k] = group[k];
+    }
   }
 }
 
-/// The reverse: adds lane l of columns[c] to rows[l][c], spoiling the columns.
-template <std::size_t Count, class Real>
-HWY_INLINE void scatter_add(Vec<Real>* columns, Real* const* rows) {
-  // With four blocks to a vector, a whole transpose takes fewer shuffles than taking them apart.
-  constexpr std::size_t width = lanes<Real>;
-  constexpr std::size_t whole = width > 2 * block<Real> ? Count / width * width : 0;
+/// Adds lane l of the `N` columns from `first` on to rows[l].
+template <std::size_t N, bool WithinBlocks, class Real>
+HWY_INLINE void scatter_add_group(const Vec<Real>* columns, std::size_t first, Real* const* rows) {
+  Vecs<Real, N> group;
   REACTIO_UNROLL
-  for (std::size_t c = 0; c != whole; c += width) {
-    transpose<Real, width, false>(columns + c);
-    REACTIO_UNROLL
-    for (std::size_t l = 0; l < width; ++l) {
-      add_to(columns[c + l], rows[l] + c);
+  for (std::size_t k = 0; k < N; ++k) {
+    group[k] = columns[first + k];
+  }
+  transpose<Real, N, WithinBlocks>(group.data());
+  REACTIO_UNROLL
+  for (std::size_t k = 0; k < N; ++k) {
+    if constexpr (WithinBlocks) {
+      add_blocks(Tag<Real>(), group[k], rows + k, first);
+    } else {
+      add_to(group[k], rows[k] + first);
     }
   }
-  REACTIO_UNROLL
-  for (std::size_t c = whole; c < Count; c += block<Real>) {
-    transpose<Real, block<Real>, true>(columns + c);
-    REACTIO_UNROLL
-    for (std::size_t k = 0; k < block<Real>; ++k) {
-      add_blocks(Tag<Real>(), columns[c + k], rows + k, c);
+}
+
+/// The reverse of `gather`: adds lane l of columns[c] to rows[l][c].
+template <std::size_t Count, class Real>
+HWY_INLINE void scatter_add(const Vec<Real>* columns, Real* const* rows) {
+  std::size_t c = 0;
+  // With four blocks to a vector, a whole transpose takes fewer shuffles than taking them apart.
+  if constexpr (lanes<Real> > 2 * block<Real>) {
+    for (; c + lanes<Real> <= Count; c += lanes<Real>) {
+      scatter_add_group<lanes<Real>, false>(columns, c, rows);
     }
+  }
+  for (; c < Count; c += block<Real>) {
+    scatter_add_group<block<Real>, true>(columns, c, rows);
   }
 }
 
@@ -245,9 +261,12 @@ HWY_INLINE Vec<Real> sum_each(const Vec<Real>* v) {
 /// sums[i] becomes the sum over v[i]. Writes whole vectors.
 template <std::size_t Count, class Real>
 HWY_INLINE void store_sums(const Vec<Real>* v, Real* sums) {
-  store(sum_each<Real, std::min(Count, lanes<Real>)>(v), sums);
-  if constexpr (Count > lanes<Real>) {
-    store_sums<Count - lanes<Real>>(v + lanes<Real>, sums + lanes<Real>);
+  constexpr std::size_t whole = Count / lanes<Real> * lanes<Real>;
+  for (std::size_t i = 0; i != whole; i += lanes<Real>) {
+    store(sum_each<Real, lanes<Real>>(v + i), sums + i);
+  }
+  if constexpr (whole < Count) {
+    store(sum_each<Real, Count - whole>(v + whole), sums + whole);
   }
 }
 

@@ -41,9 +41,18 @@ constexpr Power moved(Power n, int axis, int by) {
   return n;
 }
 
+/// Looked up, because the compiler evaluates it many thousands of times.
+inline constexpr auto all_powers = [] {
+  std::array<Power, terms(8)> powers{};
+  for (int i = 0; i < terms(8); ++i) {
+    powers[i] = power_at(i);
+  }
+  return powers;
+}();
+
 constexpr int index_of_sum(int a, int b) {
-  const Power n = power_at(a);
-  const Power m = power_at(b);
+  const Power& n = all_powers[a];
+  const Power& m = all_powers[b];
   return index_of({n[0] + m[0], n[1] + m[1], n[2] + m[2]});
 }
 
@@ -190,7 +199,7 @@ constexpr Draft evaluation(int order, int least, int most) {
   Draft draft;
   for (int i = terms(order) - 1; i >= 0; --i) {
     for (int out = terms(least - 1); out < terms(most); ++out) {
-      const int total = degree(power_at(i)) + degree(power_at(out));
+      const int total = degree(all_powers[i]) + degree(all_powers[out]);
       if (total >= 2 && total <= order) {
         draft.add(out, i, index_of_sum(i, out));
       }

@@ -19,7 +19,8 @@ struct Basis {
   static constexpr bool harmonic = Harmonic;
   static constexpr const auto& moments = tables::program<tables::record, 2, Order - 1, Harmonic>;
   static constexpr const auto& locals = tables::program<tables::record, 0, Order, Harmonic>;
-  static constexpr std::size_t moment_stride = round_up(std::max<std::size_t>(moments.size(), 1), 4);
+  static constexpr std::size_t moment_stride =
+      round_up(std::max<std::size_t>(moments.size(), 1), 4);
   static constexpr std::size_t local_stride = round_up(locals.size(), 4);
 };
 
@@ -135,8 +136,8 @@ HWY_INLINE void differentiate(const Radial<Real, B::order>& g, const Vecs<Real, 
   }
 }
 
-/// The factors that turn sums over those derivatives into the stored locals of a cell of this radius.
-/// `inverse` is 1 / s, negated for the side that r points away from.
+/// The factors that turn sums over those derivatives into the stored locals of a cell of this
+/// radius. `inverse` is 1 / s, negated for the side that r points away from.
 template <int Order, class Real>
 HWY_INLINE Vecs<Real, Order + 1> local_scales(Vec<Real> inverse, Vec<Real> radius) {
   Vecs<Real, Order + 1> scale;
@@ -160,7 +161,8 @@ struct Source {
 /// sums = before + scale[degree] * contraction, in the order of a record.
 template <class B, int Least, int Most, class Real>
 HWY_NOINLINE void contract(const Source<B, Real>& source, const Vec<Real>* HWY_RESTRICT derivatives,
-                           const Vec<Real>* HWY_RESTRICT scale, const Vec<Real>* before, Vec<Real>* sums) {
+                           const Vec<Real>* HWY_RESTRICT scale, const Vec<Real>* before,
+                           Vec<Real>* sums) {
   constexpr const auto& steps =
       tables::program<tables::contraction, B::order, B::harmonic, Least, Most>;
   const auto power = powers<B::order, Real>(splat<Real>(1), source.ratio);

@@ -52,7 +52,8 @@ void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real
     const Mask<Real> close = hn::AndNot(verdict.far, wanted);
 
     // The larger node is split; but of two leaves only one that is much the larger.
-    const Vec<Real> ratio = hn::IfThenElse(lane.is_leaf(), splat<Real>(sink_is_leaf ? split_ratio : 1), splat<Real>(1));
+    const Vec<Real> ratio =
+        hn::IfThenElse(lane.is_leaf(), splat<Real>(sink_is_leaf ? split_ratio : 1), splat<Real>(1));
     Mask<Real> open_partner = b.radius > ratio * a.radius;
     Mask<Real> open_sink = hn::AndNot(open_partner, a.radius >= ratio * b.radius);
     if (rules.softening_varies) {
@@ -72,21 +73,42 @@ void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real
 }
 
 template <class Real>
-BodyMask far_bodies(const Rules& rules, const Node<Real>& cell, bool cell_takes_results,
-                    const Node<Real>& leaf, BodyRun<Real> bodies, BodyMask chosen) {
-  const Vec3 centre = cell.centre();
-  Side<Real> b = side_of(cell);
-  if (!cell_takes_results) {
-    b.acc_weight = b.pot_weight = splat<Real>(0);
-  }
-  BodyMask far = 0;
-  for (std::size_t i = 0; i < bodies.count; i += lanes<Real>) {
-    if ((chosen >> i & all_of(lanes<Real>)) != 0) {
-      const BodyLanes<Real> body(rules, leaf, bodies, chosen, i, centre);
-      far |= bits_from<Real>(judge<Real>(rules, body.offset, body.side, b).far) << i;
+void far_bodies(const Rules& shared_rules, std::span<const Node<Real>> bodies,
+                const Node<Real>* nodes, std::span<const Index> cells, bool cells_take_results,
+                const Choice<Real>* chosen, Choice<Real>* far) {
+  const Rules rules = shared_rules;
+  const ChoiceTag<Real> d;
+  for (std::size_t first = 0; first < cells.size(); first += lanes<Real>) {
+    NodeLanes<Real> lane;
+    lane.gather_from(nodes, &cells[first], cells.size() - first, true, rules.softened);
+    Side<Real> b = lane.side();
+    if (!cells_take_results) {
+      b.acc_weight = b.pot_weight = splat<Real>(0);
     }
+    const auto choices = load_choices<Real>(chosen + first, cells.size() - first);
+    auto found = hn::Zero(d);
+    for (std::size_t i = 0; i < bodies.size(); ++i) {
+      if (!hn::AllFalse(Tag<Real>(), choosing<Real>(choices, i))) {
+        const Mask<Real> is_far =
+            judge<Real>(rules, lane.separation(bodies[i]), side_of(bodies[i]), b).far;
+        found = hn::Or(
+            found, hn::IfThenElseZero(hn::RebindMask(d, is_far), hn::Set(d, Choice<Real>{1} << i)));
+      }
+    }
+    hn::StoreU(hn::And(found, choices), d, far + first);
   }
-  return far & chosen;
+}
+
+template <class Real>
+void add(const Real* values, std::size_t count, Real* sums) {
+  std::size_t i = 0;
+  for (; i + lanes<Real> <= count; i += lanes<Real>) {
+    add_to(load(values + i), sums + i);
+  }
+  const hn::CappedTag<Real, block<Real>> narrow;
+  for (; i < count; i += block<Real>) {
+    hn::StoreU(hn::LoadU(narrow, sums + i) + hn::LoadU(narrow, values + i), narrow, sums + i);
+  }
 }
 
 template <class Real>
@@ -97,8 +119,8 @@ RoughField rough_field(const Balls<Real>& balls, const std::array<Real, 3>& at, 
     const Vecs<Real, 3> r{load(balls.x + j) - splat<Real>(at[0]),
                           load(balls.y + j) - splat<Real>(at[1]),
                           load(balls.z + j) - splat<Real>(at[2])};
-    const Vec<Real> s2 =
-        hn::Max(square_of<Real>(r, splat<Real>(softening * softening)), load(balls.radius_squared + j));
+    const Vec<Real> s2 = hn::Max(square_of<Real>(r, splat<Real>(softening * softening)),
+                                 load(balls.radius_squared + j));
     const Vec<Real> inverse = hn::IfThenElseZero(
         s2 > splat<Real>(0), inverse_root<Real, sizeof(Real) == sizeof(float)>(s2));
     const Vec<Real> potential = load(balls.mass + j) * inverse;
@@ -121,6 +143,7 @@ void fill(Kernels<Real>& kernels) {
   kernels.lanes = lanes<Real>;
   kernels.classify = classify<Real>;
   kernels.far_bodies = far_bodies<Real>;
+  kernels.add = add<Real>;
   kernels.rough_field = rough_field<Real>;
 }
 

@@ -50,10 +50,8 @@ class Team {
     std::atomic<bool> failed = false;
     std::exception_ptr failure;
     const auto threads = static_cast<int>(std::clamp<std::size_t>(count, 1, threads_));
-#pragma omp parallel num_threads(threads) if (threads > 1)
-    {
+    const auto work = [&](std::size_t thread) {
       const QuietArithmetic quiet;
-      const auto thread = static_cast<std::size_t>(omp_get_thread_num());
       try {
         std::size_t i = 0;
         while (!failed && proceed(thread) && (i = next++) < count) {
@@ -64,6 +62,12 @@ class Team {
           failure = std::current_exception();
         }
       }
+    };
+    if (threads == 1) {
+      work(0);
+    } else {
+#pragma omp parallel num_threads(threads)
+      work(static_cast<std::size_t>(omp_get_thread_num()));
     }
     if (failure) {
       std::rethrow_exception(failure);

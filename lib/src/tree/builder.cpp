@@ -13,8 +13,13 @@ class Builder<Real>::Growth {
  public:
   Growth(Forest<Real>& forest, LocalPatch& patch, Subtree& subtree, Workspace& workspace,
          RecordFormat format, std::size_t leaf_size)
-      : forest_(forest), patch_(patch), tree_(subtree), order_(workspace.order),
-        boxes_(workspace.boxes), format_(format), leaf_size_(leaf_size),
+      : forest_(forest),
+        patch_(patch),
+        tree_(subtree),
+        order_(workspace.order),
+        boxes_(workspace.boxes),
+        format_(format),
+        leaf_size_(leaf_size),
         stride_(forest.kernels.expansions.moment_stride),
         next_body_(patch.first_record * forest.rules.body_columns()) {}
 

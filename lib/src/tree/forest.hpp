@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include "kernels/kernels.hpp"
@@ -66,10 +67,10 @@ struct Forest {
 
   // For this rank's patches alone.
   std::vector<LocalPatch> patches;
-  Buffer<Index> records;           ///< In tree order, each body's number within its patch's records.
+  Buffer<Index> records;  ///< In tree order, each body's number within its patch's records.
   Buffer<Real> least_acceleration;  ///< By cell: the least |a| in it, or 0 while unknown.
-  Buffer<Real> sums;               ///< The locals of the top cells; then by patch, locals and fields.
-  std::size_t own_cells = 0;       ///< The sizes of the arrays without boundary cells.
+  Buffer<Real> sums;          ///< The locals of the top cells; then by patch, locals and fields.
+  std::size_t own_cells = 0;  ///< The sizes of the arrays without boundary cells.
   std::size_t own_bodies = 0;
 
   [[nodiscard]] bool is_leaf(Index cell) const { return nodes[cell].is_leaf > 0; }
@@ -97,6 +98,12 @@ struct Forest {
 
   [[nodiscard]] std::size_t field_length(std::size_t count) const {
     return kernels.field_stride(count) * rules.field_columns();
+  }
+
+  /// An order of the leaves that, unlike their indices, is the same on any layout.
+  [[nodiscard]] bool precedes(Index a, Index b) const {
+    return std::pair(cells[a].account, cells[a].field_at) <
+           std::pair(cells[b].account, cells[b].field_at);
   }
 
   /// Visits the leaves under a cell of this rank, in tree order.

@@ -23,7 +23,8 @@ class PatchOrder {
   /// neighbouring ones stay together. Gives no pieces if all the bodies coincide.
   Pieces split(std::size_t begin, std::size_t end, std::size_t leaf_size);
 
-  /// Settles the order within a leaf, bringing coincident bodies together. Says if there may be any.
+  /// Settles the order within a leaf, bringing coincident bodies together. Says if there may be
+  /// any.
   bool break_ties(std::size_t begin, std::size_t end);
 
   [[nodiscard]] std::size_t size() const { return entries_.size(); }

@@ -18,14 +18,12 @@ void set_centre(Node<Real>& node, const Box& box, double mass, const Vec3& ancho
                 const Vec3& moment) {
   node.mass = static_cast<Real>(mass);
   const double inverse = mass > 0 ? 1 / mass : 0;
+  Vec3 centre{};
   for (std::size_t k = 0; k < 3; ++k) {
-    const double centre = mass > 0 ? std::clamp(anchor[k] + moment[k] * inverse, box.low[k], box.high[k])
-                                   : (box.low[k] + box.high[k]) / 2;
-    // Stored through a volatile, so that no optimiser folds the rounding away.
-    const volatile Real high = static_cast<Real>(centre);
-    node.high[k] = high;
-    node.low[k] = static_cast<Real>(centre - node.high[k]);
+    centre[k] = mass > 0 ? std::clamp(anchor[k] + moment[k] * inverse, box.low[k], box.high[k])
+                         : (box.low[k] + box.high[k]) / 2;
   }
+  node.set_centre(centre);
 }
 
 /// `second` is sum m |x - centre|^2.
@@ -57,7 +55,8 @@ Shape shape_of(const Rules& rules, const Node<Real>& node, const Real* moments) 
   const double unit = 1.0 / node.mass;
   const Vec3 diagonal{moments[0], moments[3], rules.softened ? moments[5] : 0};
   const double mean = (diagonal[0] + diagonal[1] + diagonal[2]) / 3;
-  shape.diagonal = {2 * unit * (diagonal[0] - mean), 2 * unit * (diagonal[1] - mean), 2 * unit * (diagonal[2] - mean)};
+  shape.diagonal = {2 * unit * (diagonal[0] - mean), 2 * unit * (diagonal[1] - mean),
+                    2 * unit * (diagonal[2] - mean)};
   shape.off_diagonal = {unit * moments[1], unit * moments[2], unit * moments[4]};
   return shape;
 }
@@ -168,9 +167,11 @@ double flatness(const Rules& rules, const Node<Real>& node, const Real* moments)
     return 0;
   }
   const double mean = shape.trace / 3;
-  const auto [xx, yy, zz] = Vec3{shape.diagonal[0] + mean, shape.diagonal[1] + mean, shape.diagonal[2] + mean};
+  const auto [xx, yy, zz] =
+      Vec3{shape.diagonal[0] + mean, shape.diagonal[1] + mean, shape.diagonal[2] + mean};
   const auto [xy, xz, yz] = shape.off_diagonal;
-  const double determinant = xx * yy * zz + 2 * xy * xz * yz - xx * yz * yz - yy * xz * xz - zz * xy * xy;
+  const double determinant =
+      xx * yy * zz + 2 * xy * xz * yz - xx * yz * yz - yy * xz * xz - zz * xy * xy;
   return std::clamp(1 - determinant / (mean * mean * mean), 0.0, 1.0);
 }
 
