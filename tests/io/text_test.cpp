@@ -127,6 +127,13 @@ TEST_F(Text, ReadsIdsTypesAndSofteningAndSkipsTheRest) {
   EXPECT_THAT(words.origin.warnings, ElementsAre(HasSubstr("\"id\""), HasSubstr("\"type\"")));
 }
 
+TEST_F(Text, NumbersInNamesAndRowsThatCountUpAreNoTraps) {
+  for (const char* content : {"name\tm\tx\ty\tz\nNGC 104\t1\t0\t0\t0\nM 4\t2\t1\t1\t1\n",
+                              "# x y z m\n0 1 2 3\n1 1 1 0\n"}) {
+    EXPECT_EQ(summarise(MPI_COMM_WORLD, read_content(content)).total_mass, 3) << content;
+  }
+}
+
 TEST_F(Text, UnitsInTheHeadingsGiveG) {
   const Snapshot got = read_content("m [Msun],x_pc,y (pc),z/pc,vx [km/s],vy_km_s,vz_kms\n" + rows);
   EXPECT_NEAR(got.header.G.value(), 4.300917270e-3, 1e-12);

@@ -30,6 +30,18 @@ bool tabs_delimit(Lines lines) {
   return row_widths.size() == 1 && (!has_gaps || other_widths.contains(*row_widths.begin()));
 }
 
+/// Splitting at spaces also finds the numbers in a name such as "NGC 104". That is no merit.
+std::size_t count_numbers_in_names(const Cells& row) {
+  std::size_t count = 0;
+  Cells words;
+  for (const std::string_view cell : row) {
+    split(cell, ' ', words);
+    const std::size_t numbers = count_numbers(words);
+    count += numbers < words.size() ? numbers : 0;
+  }
+  return count;
+}
+
 char detect_separator(Lines lines) {
   char best = ' ';
   std::pair<std::size_t, std::size_t> best_score;
@@ -41,7 +53,8 @@ char detect_separator(Lines lines) {
     std::pair<std::size_t, std::size_t> score;
     for (const std::string_view line : lines) {
       split(line, separator, cells);
-      score.first += count_numbers(cells);
+      const std::size_t numbers = count_numbers(cells);
+      score.first += numbers + (numbers >= 3 ? count_numbers_in_names(cells) : 0);
       // In "1 ; 2" the numbers are also found by splitting at spaces, among stray separators.
       score.second += separator == ' ' ? 0 : cells.size() - 1;
     }

@@ -1,5 +1,10 @@
 #include <algorithm>
+#include <charconv>
 #include <cmath>
+
+#if __has_include(<fast_float/fast_float.h>)
+#include <fast_float/fast_float.h>
+#endif
 
 #include "failure.hpp"
 #include "part.hpp"
@@ -70,6 +75,49 @@ Row parse_row(const InputFile& file, const Line& line, const Cells& cells, const
   return row;
 }
 
+/// Converting reals is half the time of reading. fast_float gives the same bits sooner.
+std::from_chars_result convert_real(const char* begin, const char* end, double& value) {
+#if __has_include(<fast_float/fast_float.h>)
+  const auto [stop, error] = fast_float::from_chars(begin, end, value);
+  return {stop, error};
+#else
+  return std::from_chars(begin, end, value);
+#endif
+}
+
+/// Nearly every row is valid, and is plain numbers that can be converted where they stand, which
+/// is faster than splitting first. Any other line is left to `parse_row`.
+bool parse_plain_row(std::string_view line, const Columns& columns, char separator, Row& row) {
+  const char* at = line.data();
+  const char* const end = at + line.size();
+  const auto skip_spaces = [&] {
+    while (at != end && (*at == ' ' || (*at == '\t' && separator == ' '))) {
+      ++at;
+    }
+  };
+  skip_spaces();
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    double unused = 0;
+    const Column column = columns[c];
+    const std::from_chars_result result =
+        column == id     ? std::from_chars(at, end, row.body_id)
+        : column == type ? std::from_chars(at, end, row.body_type)
+                         : convert_real(at, end, column == other ? unused : row[column]);
+    if (result.ec != std::errc() || (column <= vz && !std::isfinite(row[column]))) {
+      return false;
+    }
+    at = result.ptr;
+    skip_spaces();
+    if (c + 1 < columns.size()) {
+      if (at == end || (separator == ' ' ? at == result.ptr : *at++ != separator)) {
+        return false;
+      }
+      skip_spaces();
+    }
+  }
+  return at == end && row[mass] >= 0;
+}
+
 void append(Row& row, Snapshot& snapshot) {
   snapshot.position.push_back({row[x], row[y], row[z]});
   snapshot.velocity.push_back({row[vx], row[vy], row[vz]});
@@ -131,11 +179,16 @@ Snapshot read_rows(const InputFile& file, const Table& table, bool with_forces, 
   LineReader reader(file, begin);
   Cells cells;
   for (auto line = reader.next(); line && line->offset < end; line = reader.next()) {
-    if (!is_blank(line->text) && !is_comment(line->text)) {
+    Row row;
+    if (table.dialect.mark == DecimalMark::comma ||
+        !parse_plain_row(line->text, columns, table.dialect.separator, row)) {
+      if (is_blank(line->text) || is_comment(line->text)) {
+        continue;
+      }
       split(line->text, table.dialect.separator, cells);
-      Row row = parse_row(file, *line, cells, columns, table.dialect.mark);
-      append(row, snapshot);
+      row = parse_row(file, *line, cells, columns, table.dialect.mark);
     }
+    append(row, snapshot);
   }
   return snapshot;
 }

@@ -91,15 +91,21 @@ bool looks_like_row(const SampleLine& line, std::size_t width) {
   if (line.numbers > 0 && line.numbers == line.width() && line.width() != width) {
     return false;  // A count, which is checked once the rows have been read.
   }
-  // Without names of its own, pandas heads the columns 0, 1, 2, ...
-  const std::size_t skipped = !line.cells.empty() && line.cells[0].empty() ? 1 : 0;
-  bool counts_columns = width > 0 && line.width() == width;
-  for (std::size_t c = skipped; counts_columns && c < width; ++c) {
-    counts_columns = line.cells[c] == std::to_string(c - skipped);
+  const bool mostly_numbers = line.numbers >= 3 && 2 * line.numbers > line.width();
+  const bool enough_numbers = line.numbers >= 4 || (line.numbers >= 2 && 2 * line.numbers >= width);
+  return mostly_numbers || (line.width() == width && enough_numbers);
+}
+
+/// Without names of its own, pandas heads its columns of reals 0, 1, 2, ...
+bool numbers_columns(const SampleLine& line, const SampleLine& next) {
+  const std::size_t index_columns = line.cells.front().empty() ? 1 : 0;
+  for (std::size_t c = index_columns; c < line.width(); ++c) {
+    if (line.cells[c] != std::to_string(c - index_columns) || c >= next.width() ||
+        next.cells[c].find_first_of(".,e") == std::string_view::npos) {
+      return false;
+    }
   }
-  return !counts_columns && ((line.numbers >= 3 && 2 * line.numbers > line.width()) ||
-                             (line.numbers >= 2 && line.width() == width &&
-                              (line.numbers >= 4 || 2 * line.numbers >= width)));
+  return true;
 }
 
 struct Headings {
@@ -210,6 +216,11 @@ Table inspect_table(const InputFile& file, std::string_view columns) {
   const std::size_t width = usual_width(sample);
   auto first = std::ranges::find_if(
       sample, [&](const SampleLine& line) { return looks_like_row(line, width); });
+  if (sample.end() - first > 1 && numbers_columns(first[0], first[1])) {
+    table.warnings.push_back(fmt::format("left out line {}, which seems to number the columns",
+                                         line_number(file, first->offset)));
+    ++first;
+  }
   const Headings headings = find_headings({sample.begin(), first}, separator, width);
   if (headings.line != nullptr && !headings.line->comment) {
     // Below a header, only units and rules may come before the rows. They have no numbers.
