@@ -1,5 +1,6 @@
 """Installations of a copy of the working tree. Each outlives the folder that it was built in."""
 
+import os
 import shutil
 import sys
 from types import SimpleNamespace
@@ -15,6 +16,8 @@ def scratch(tmp_path_factory):
         patch.chdir(folder)
         patch.delenv("PYTHONPATH", raising=False)
         patch.setenv("CCACHE_BASEDIR", str(folder))
+        # pip would call the same compiler g++, which to ccache is another.
+        patch.setenv("CXX", os.environ.get("CXX", "c++"))
         for line in (CHECKOUT / "tests/harness/mpi.env").read_text().splitlines():
             if not line.startswith("#"):
                 patch.setenv(*line.split("=", 1))
