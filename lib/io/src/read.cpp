@@ -98,7 +98,7 @@ void count_by_type(MPI_Comm comm, const Snapshot& snapshot, Origin& origin) {
     counts.pop_back();
   }
   origin.bodies = std::accumulate(counts.begin(), counts.end(), std::uint64_t{0});
-  origin.bodies_by_type = counts;
+  origin.bodies_by_type = std::move(counts);
 }
 
 }  // namespace

@@ -109,9 +109,10 @@ bool parse_plain_row(std::string_view line, const Columns& columns, char separat
     at = result.ptr;
     skip_spaces();
     if (c + 1 < columns.size()) {
-      if (at == end || (separator == ' ' ? at == result.ptr : *at++ != separator)) {
+      if (at == end || (separator == ' ' ? at == result.ptr : *at != separator)) {
         return false;
       }
+      at += separator == ' ' ? 0 : 1;
       skip_spaces();
     }
   }
