@@ -62,16 +62,16 @@ def run_fmm3dpy(bodies: Bodies, precision: str) -> tuple[float, Array]:
 
 
 def reactio_sweep() -> Sweep:
-    tolerances = ["3e-2", "1e-2", "3e-3", "1e-3", "3e-4", "1e-4", "3e-5", "1e-5", "1e-6", "1e-7"]
+    tolerances = ["3e-2", "1e-2", "3e-3", "1e-3", "3e-4", "1e-4", "3e-5", "1e-5", "1e-6"]
     return Sweep("reactio", tolerances, run_reactio)
 
 
 def package_sweeps() -> list[Sweep]:
     """Those of the peers on PyPI that are installed."""
     sweeps = [
-        Sweep("pytreegrav", ["1.0 monopole 16", "0.7 monopole 16"], run_pytreegrav),
-        Sweep("pytreegrav", ["0.7 quadrupole 16", "0.4 quadrupole 16"], run_pytreegrav),
-        Sweep("fmm3dpy", ["1e-1", "1e-2", "1e-3"], run_fmm3dpy),
+        Sweep("pytreegrav", ["1.0 monopole 32", "0.7 monopole 32"], run_pytreegrav),
+        Sweep("pytreegrav", ["0.6 quadrupole 32", "0.3 quadrupole 32"], run_pytreegrav),
+        Sweep("fmm3dpy", ["1e-2", "1e-4", "1e-6"], run_fmm3dpy),
     ]
     missing = {sweep.code for sweep in sweeps if find_spec(sweep.code) is None}
     for code in sorted(missing):

@@ -56,7 +56,7 @@ class Reference:
 
     def __init__(self, bodies: Bodies, **softening: Any) -> None:
         self._sample = np.random.default_rng(0).permutation(len(bodies.mass)) < SAMPLE
-        solver = reactio.Solver(method="direct", **softening)
+        solver = reactio.Solver(method="direct", threads=1, **softening)
         exact = solver.compute(bodies.position, bodies.mass, active=self._sample).acceleration
         assert exact is not None
         self._exact = exact[self._sample]
