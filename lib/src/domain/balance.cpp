@@ -9,6 +9,10 @@ namespace reactio::detail {
 std::vector<double> WorkMap::predict(const TopTree& top) const {
   std::vector<double> work;
   if (patches_.empty() || frame_ != top.frame) {
+    // Measured: work per body doubles where the force is mostly from close by.
+    for (const TopPatch& patch : top.patches) {
+      work.push_back(static_cast<double>(patch.bodies * work_per_body) * (2.6 + 3.6 * patch.self_gravity));
+    }
     return work;
   }
   // Patches that were re-keyed share a key, and are matched in order.
@@ -62,7 +66,7 @@ Assignment assign(const TopTree& top, std::span<const double> task_work, int ran
   for (std::size_t p = 0; p < patches; ++p) {
     work_before[p + 1] = work_before[p] +
                          static_cast<double>(top.patches[p].bodies * work_per_body) +
-                         (task_work.empty() ? 0 : task_work[p]);
+                         task_work[p];
   }
   Assignment assignment{rank, std::vector<Index>(ranks + 1), std::vector<int>(patches), {}};
   for (std::size_t p = 0; p < patches; ++p) {
@@ -73,9 +77,7 @@ Assignment assign(const TopTree& top, std::span<const double> task_work, int ran
   std::partial_sum(assignment.first_patch.begin(), assignment.first_patch.end(),
                    assignment.first_patch.begin());
   assignment.executor = assignment.owner;
-  if (!task_work.empty()) {
-    share_out(task_work, work_before, assignment);
-  }
+  share_out(task_work, work_before, assignment);
   return assignment;
 }
 

@@ -25,7 +25,7 @@ class WorkMap {
     task_work_ = std::move(task_work);
   }
 
-  /// The work of each patch's task; empty if the last evaluation says nothing about this tree.
+  /// The work of each patch's task: a guess, if the last evaluation says nothing about this tree.
   [[nodiscard]] std::vector<double> predict(const TopTree& top) const;
 
  private:
@@ -34,7 +34,7 @@ class WorkMap {
   std::vector<std::uint64_t> task_work_;
 };
 
-/// Cuts the curve into runs of even work. With `task_work` known, single tasks then move to a
+/// Cuts the curve into runs of even work. Single tasks then move to a
 /// neighbouring rank where that evens out what the size of the patches left.
 Assignment assign(const TopTree& top, std::span<const double> task_work, int rank, int ranks);
 

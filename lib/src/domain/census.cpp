@@ -1,6 +1,7 @@
 #include "domain/census.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -30,7 +31,7 @@ void Census::take(const Communicator& comm, const Team& team, const Input& input
   Trouble trouble;
   trouble.attempt([&] {
     bins_.reset(input.count());
-    drafts_.assign(1, {survey.bodies, 0, top.frame.levels()});
+    drafts_.assign(1, {survey.bodies, 0, top.frame.levels(), false, top.frame.key_side()});
     crowded_.assign(1, 0);
   });
   for (bool first = true;; first = false) {
@@ -51,7 +52,7 @@ void Census::take(const Communicator& comm, const Team& team, const Input& input
   comm.together([&] {
     top.cells.assign(1, {});
     top.patches.clear();
-    number(0, 0, top);
+    number(0, 0, 0, top);
   });
 }
 
@@ -101,6 +102,7 @@ void Census::rekey(const Communicator& comm, const Team& team, const Input& inpu
       if (bounds.extent() > Frame::least_extent) {
         drafts_[cells[slot]].levels_left = frames.back().levels();
         drafts_[cells[slot]].rekeyed = true;
+        drafts_[cells[slot]].key_side = frames.back().key_side();
       }
     }
     for_each_body([&](std::size_t, Index slot, std::size_t i) {
@@ -179,6 +181,8 @@ void Census::refine() {
 
 /// Makes the subtree of a cell whose bodies lie in these bins.
 void Census::divide(Index cell, std::size_t begin, std::size_t end, const Route& route) {
+  const double bits = route.shift + std::log2(static_cast<double>(end - begin));
+  drafts_[cell].side = drafts_[cell].key_side * std::exp2(bits / axes_);
   if (drafts_[cell].bodies <= limit_ || end - begin == 1) {
     std::fill(cell_of_bin_.data() + begin, cell_of_bin_.data() + end, cell);
     if (drafts_[cell].bodies > limit_) {
@@ -202,7 +206,7 @@ void Census::divide(Index cell, std::size_t begin, std::size_t end, const Route&
   drafts_[cell].first_child = first;
   drafts_[cell].children = static_cast<Index>(pieces.size());
   for (const auto& [from, to] : pieces) {
-    drafts_.push_back({bodies_in(from, to), first_key(from), 0, parent.rekeyed});
+    drafts_.push_back({bodies_in(from, to), first_key(from), 0, parent.rekeyed, parent.key_side});
   }
   for (Index i = 0; i < pieces.size(); ++i) {
     divide(first + i, pieces[i].first, pieces[i].second, route);
@@ -222,16 +226,18 @@ void Census::halve(std::size_t begin, std::size_t end, std::size_t octant,
 }
 
 /// Numbers cells depth first, so that the rounds leave no trace.
-void Census::number(Index draft_index, Index cell, TopTree& top) {
+void Census::number(Index draft_index, Index cell, double strongest, TopTree& top) {
   Draft& draft = drafts_[draft_index];
   const auto first_child = static_cast<Index>(top.cells.size());
   draft.patch = static_cast<Index>(top.patches.size());
+  const double strength = std::sqrt(static_cast<double>(draft.bodies)) / draft.side;
+  strongest = std::max(strongest, strength);
   if (draft.children == 0) {
-    top.patches.push_back({cell, draft.bodies, draft.first_key});
+    top.patches.push_back({cell, draft.bodies, std::pow(strength / strongest, 2), draft.first_key});
   }
   top.cells.resize(first_child + draft.children, {cell});
   for (Index i = 0; i < draft.children; ++i) {
-    number(draft.first_child + i, first_child + i, top);
+    number(draft.first_child + i, first_child + i, strongest, top);
   }
   top.cells[cell] = {top.cells[cell].parent, first_child, draft.children, draft.patch,
                      static_cast<Index>(top.patches.size()) - draft.patch};

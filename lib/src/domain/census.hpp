@@ -39,6 +39,8 @@ class Census {
     Key first_key = 0;
     int levels_left = 0;  ///< In its bodies' present keys.
     bool rekeyed = false;
+    double key_side = 0;  ///< Of the smallest cell that its bodies' present keys resolve.
+    double side = 0;
     Index first_child = 0;
     Index children = 0;
     Index patch = 0;
@@ -58,7 +60,7 @@ class Census {
   void divide(Index cell, std::size_t begin, std::size_t end, const Route& route);
   void halve(std::size_t begin, std::size_t end, std::size_t octant,
              std::vector<std::pair<std::size_t, std::size_t>>& pieces) const;
-  void number(Index draft, Index cell, TopTree& top);
+  void number(Index draft, Index cell, double strongest, TopTree& top);
 
   [[nodiscard]] std::uint64_t bodies_in(std::size_t begin, std::size_t end) const {
     return totals_[end - 1] - (begin == 0 ? 0 : totals_[begin - 1]);

@@ -2,20 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <sstream>
 
 #include "kernels/tables.hpp"
-
-double reactio_tune[32] = {0.7, 3,   1, 1, 0.4, 16, 0.05, 0.4, 24, 0.1, 1, 0.3, 0.02, 1,
-                           1.5, 0.9, 0, 0, 1,   0,  60,   6,   1,  1,   1, 3,   3,    6};
-static const bool tuned = [] {
-  for (int i = 0; i < 32; ++i) {
-    if (const char* v = std::getenv(std::to_string(i).insert(0, 1, 'T').c_str()))
-      reactio_tune[i] = std::atof(v);
-  }
-  return true;
-}();
 
 namespace reactio::detail {
 namespace {
@@ -23,6 +12,8 @@ namespace {
 constexpr double least_tolerance = 1e-12;
 constexpr double least_mixed_tolerance = 1e-5;
 constexpr double most_tolerance = 0.3;
+/// However small the estimated error, the series must still converge.
+constexpr double most_theta = 0.9;
 constexpr int most_threads = 1024;
 /// Up to this many bodies, no expansion beats summing every pair once.
 constexpr std::uint64_t few_bodies = 1500;
@@ -166,7 +157,7 @@ constexpr std::array<Recipe, max_order - min_order + 1> recipes{{
 /// An order pressed below its usual tolerance has more interactions to a body, and so more errors.
 double choose_threshold(double tolerance, int order) {
   const double pressure = std::min(tolerance / std::pow(10.0, 2 - order), 1.0);
-  const double share = TUNE(16) > 0 ? TUNE(16) : recipes[order - min_order].threshold;
+  const double share = recipes[order - min_order].threshold;
   return tolerance * share * std::pow(pressure, std::min(1.5 / (order - 1.5), 0.5));
 }
 
@@ -187,8 +178,7 @@ std::uint64_t patch_limit(std::uint64_t bodies) {
   // A patch fits in cache. Small systems still get patches for every thread; in huge ones the
   // replicated top grows only as the square root.
   const auto n = static_cast<double>(bodies);
-  const double limit =
-      TUNE(19) > 0 ? TUNE(19) : std::min(n / 24, 4096 * std::sqrt(std::max(n / 3e7, 1.0)));
+  const double limit = std::min(n / 24, 4096 * std::sqrt(std::max(n / 3e7, 1.0)));
   return bodies <= few_bodies ? few_bodies
                               : std::max<std::uint64_t>(static_cast<std::uint64_t>(limit), 256);
 }
@@ -229,9 +219,9 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
       options.method == Method::direct || (!options.theta && survey.bodies <= few_bodies);
   rules.order = sums_all ? min_order : choose_order(options);
   rules.error_controlled = !sums_all && !options.theta;
-  rules.theta = sums_all ? 0 : options.theta.value_or(TUNE(15));
+  rules.theta = sums_all ? 0 : options.theta.value_or(most_theta);
   const Recipe& recipe = recipes[rules.order - min_order];
-  settings.leaf_size = sums_all ? max_leaf_size : TUNE(17) > 0 ? TUNE(17) : recipe.leaf_size;
+  settings.leaf_size = sums_all ? max_leaf_size : recipe.leaf_size;
   rules.threshold = choose_threshold(options.tolerance, rules.order);
   return settings;
 }

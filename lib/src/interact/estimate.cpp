@@ -84,7 +84,7 @@ class Estimator {
     if (sinks_.is_leaf(cell)) {
       const Real least = sinks_.least_acceleration[cell] = static_cast<Real>(estimate(cell));
       node.acc_weight = weight_for<Real>(threshold_ * least / caution(sinks_, cell));
-      node.pot_weight = weight_for<Real>(threshold_ * TUNE(10) * least_potential_);
+      node.pot_weight = weight_for<Real>(threshold_ * least_potential_);
       bounds_->leaf_acc_weight =
           std::max(bounds_->leaf_acc_weight, static_cast<float>(node.acc_weight));
       return;
@@ -97,7 +97,7 @@ class Estimator {
 
   double estimate(Index leaf) {
     if (sinks_.least_acceleration[leaf] > 0) {
-      return sinks_.least_acceleration[leaf] * TUNE(13);
+      return sinks_.least_acceleration[leaf];
     }
     // A leaf's own ball says nothing of the field at its centre.
     // Leaves come in the order of the list, so the search goes on from the last.
@@ -111,14 +111,13 @@ class Estimator {
     const Real own_mass = std::exchange(columns_[3][own], Real{0});
     const Node<Real>& node = sinks_.nodes[leaf];
     const RoughField field = field_at(
-        node.centre(),
-        std::max<double>(node.most_softening * plummer_per_scale_, TUNE(18) * node.radius));
+        node.centre(), std::max<double>(node.most_softening * plummer_per_scale_, node.radius));
     columns_[3][own] = own_mass;
 
     // The field changes by about this much across the leaf, and may cancel in a corner.
     const double change = field.gradient * node.radius;
     const double a = field.acceleration;
-    const double least = std::max(a * a / (a + TUNE(11) * change), TUNE(12) * change);
+    const double least = std::max(a * a / (a + 0.3 * change), 0.02 * change);
     return std::isfinite(least) ? least : 0;
   }
 
@@ -165,8 +164,7 @@ class Estimator {
     const Node<Real>& node = sources_.nodes[index];
     const bool foreign_patch =
         index < top_.cells.size() && top_.cells[index].is_patch() && index != own_root_;
-    if (foreign_patch || node.is_leaf > 0 ||
-        box_.distance_to(node.centre()) > TUNE(14) * node.radius) {
+    if (foreign_patch || node.is_leaf > 0 || box_.distance_to(node.centre()) > 1.5 * node.radius) {
       cells_.push_back(index);
       return;
     }

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "interact/sorter.hpp"
 #include "tree/forest.hpp"
 
 namespace reactio::detail {
@@ -43,9 +44,9 @@ class LeafSplitter {
     near_.clear();
     cells_.clear();
     choices_.clear();
-    for (const Index cell : cells) {
-      enqueue(forest, cell, static_cast<Choice<Real>>(all_of(bodies_.size())));
-    }
+    append_all(cells_, cells);
+    std::fill_n(choices_.extend(cells.size()), cells.size(),
+                static_cast<Choice<Real>>(all_of(bodies_.size())));
     for (std::size_t done = 0; done < cells_.size();) {
       const std::size_t count = cells_.size() - done;
       found_.resize(count);
@@ -72,16 +73,12 @@ class LeafSplitter {
   }
 
  private:
-  void enqueue(const Forest<Real>& forest, Index cell, Choice<Real> chosen) {
-    if (bodies_[0].active() || forest.nodes[cell].active()) {
-      *cells_.extend(1) = cell;
-      *choices_.extend(1) = chosen;
-    }
-  }
-
   void settle(const Forest<Real>& forest, std::size_t position, Choice<Real> far) {
     const Index cell = cells_[position];
     const Choice<Real> chosen = choices_[position];
+    if (!bodies_[0].active() && !forest.nodes[cell].active()) {
+      return;
+    }
     // Once a leaf is opened for some bodies, summing it for all is as cheap, and siblings stay in
     // one group.
     if (far != chosen && forest.is_leaf(cell)) {
@@ -92,9 +89,12 @@ class LeafSplitter {
       *far_cells.extend(1) = cell;
       *far_choices.extend(1) = far;
     }
-    for (Index i = 0; far != chosen && i < forest.open(cell).count; ++i) {
-      enqueue(forest, static_cast<Index>(forest.cells[cell].first) + i, chosen ^ far);
+    if (far == chosen) {
+      return;
     }
+    const Cell& opened = forest.open(cell);
+    append_range(cells_, opened.first, opened.count);
+    std::fill_n(choices_.extend(opened.count), max_children, chosen ^ far);
   }
 
   std::vector<Node<Real>> bodies_;

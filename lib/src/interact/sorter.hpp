@@ -1,10 +1,24 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "kernels/kernels.hpp"
 
 namespace reactio::detail {
+
+/// For up to `max_children` cells.
+inline void append_range(Buffer<Index>& list, std::size_t first, std::size_t count) {
+  // A fixed length needs no loop; a buffer has room beyond its end.
+  Index* end = list.extend(count);
+  for (Index i = 0; i < max_children; ++i) {
+    end[i] = static_cast<Index>(first) + i;
+  }
+}
+
+inline void append_all(Buffer<Index>& list, std::span<const Index> more) {
+  std::copy(more.begin(), more.end(), list.extend(more.size()));
+}
 
 /// The lists into which the criterion sorts a sink's partners; see Verdicts.
 struct Sorter {

@@ -9,18 +9,6 @@ namespace {
 /// Below this many bodies, summing them costs less than a vector of expansions.
 constexpr std::size_t few_bodies = 8;
 
-void append_range(Buffer<Index>& list, std::size_t first, std::size_t count) {
-  // A fixed length needs no loop; a buffer has room beyond its end.
-  Index* end = list.extend(count);
-  for (Index i = 0; i < max_children; ++i) {
-    end[i] = static_cast<Index>(first) + i;
-  }
-}
-
-void append_all(Buffer<Index>& list, std::span<const Index> more) {
-  std::copy(more.begin(), more.end(), list.extend(more.size()));
-}
-
 }  // namespace
 
 template <class Real>

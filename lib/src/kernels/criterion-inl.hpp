@@ -47,8 +47,8 @@ template <class Real>
 HWY_INLINE Vec<Real> kink_error(const Rules& rules, const SofteningRange<Real>& h, Vec<Real> gap,
                                 Vec<Real> reach) {
   const Vec<Real> x = hn::Min(reach, h.most - gap) / hn::Max(h.least, gap);
-  const Vec<Real> error = rules.kernel == Kernel::spline ? splat<Real>(TUNE(2)) * (x * x) * (x * x)
-                                                         : splat<Real>(TUNE(3)) * x * x * x;
+  const Vec<Real> error = rules.kernel == Kernel::spline ? splat<Real>(0.25) * (x * x) * (x * x)
+                                                         : splat<Real>(0.35) * x * x * x;
   return hn::IfThenElseZero(gap < h.most, error);
 }
 
@@ -87,7 +87,7 @@ HWY_INLINE Judgement<Real> judge(const Rules& rules, const Vecs<Real, 3>& r, con
   Vec<Real> s2 = r2;
   if (rules.softened && rules.error_controlled) {
     const Vec<Real> h2 = h.least * h.least;
-    s2 = kinked ? hn::Max(r2, h2 * splat<Real>(TUNE(4)))
+    s2 = kinked ? hn::Max(r2, h2 * splat<Real>(0.5))
                 : hn::MulAdd(h2, splat<Real>(rules.kernel == Kernel::p1 ? 0.5 : 1), r2);
   }
   const Vec<Real> room =
@@ -112,20 +112,21 @@ HWY_INLINE Judgement<Real> judge(const Rules& rules, const Vecs<Real, 3>& r, con
   const Vec<Real> strict_b = strictness(b, a, inverse);
   Vec<Real> on_a = hn::MulAdd(b.roughness, both, raised<Real>(a.radius * inverse, rules.order));
   Vec<Real> on_b = hn::MulAdd(a.roughness, both, raised<Real>(b.radius * inverse, rules.order));
+  const Vec<Real> coherence_a = coherence<Real>(rules, strict_a);
+  const Vec<Real> coherence_b = coherence<Real>(rules, strict_b);
   if (kinked) {
     const Vec<Real> kink = kink_error(rules, h, gap, reach);
-    on_a = on_a + kink;
-    on_b = on_b + kink;
+    on_a = hn::MulAdd(kink, coherence_a, on_a);
+    on_b = hn::MulAdd(kink, coherence_b, on_b);
   }
   const Vec<Real> budget = hn::NegMulAdd(angle, splat<Real>(0.7), one);
-  const Mask<Real> smooth =
-      hn::And(converges, hn::And(on_a * strict_a * coherence<Real>(rules, strict_a) <= budget,
-                                 on_b * strict_b * coherence<Real>(rules, strict_b) <= budget));
+  const Mask<Real> smooth = hn::And(converges, hn::And(on_a * strict_a * coherence_a <= budget,
+                                                       on_b * strict_b * coherence_b <= budget));
   if (!rules.softening_varies) {
     return {smooth, first_lanes<Real>(0)};
   }
   // These errors share a sign, so they add up faster than the others.
-  const Vec<Real> uneven = unevenness(rules, h, gap) * splat<Real>(TUNE(1));
+  const Vec<Real> uneven = unevenness(rules, h, gap) * splat<Real>(3);
   const Mask<Real> even = uneven * hn::Max(strict_a, strict_b) <= one;
   return {hn::And(smooth, even), hn::AndNot(even, smooth)};
 }

@@ -5,8 +5,6 @@
 
 #include "kernels/operands.hpp"
 
-extern double reactio_tune[32];
-#define TUNE(i) reactio_tune[i]
 namespace reactio::detail {
 
 /// Of two leaves, one that is this much wider than the other is split into its bodies.

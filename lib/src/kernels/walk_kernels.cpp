@@ -56,7 +56,10 @@ void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real
         hn::IfThenElse(lane.is_leaf(), splat<Real>(sink_is_leaf ? split_ratio : 1), splat<Real>(1));
     Mask<Real> open_partner = b.radius > ratio * a.radius;
     Mask<Real> open_sink = hn::AndNot(open_partner, a.radius >= ratio * b.radius);
-    if (rules.softening_varies) {
+    if (rules.theta == 0) {  // Nothing will be accepted, so head straight for the leaves.
+      open_partner = hn::Not(lane.is_leaf());
+      open_sink = sink_is_leaf ? first_lanes<Real>(0) : lane.is_leaf();
+    } else if (rules.softening_varies) {
       // Only splitting the node with the largest h makes a pair's softening more even.
       const Mask<Real> differ = hn::And(verdict.uneven, a.most_softening != b.most_softening);
       open_partner = choose<Real>(differ, b.most_softening > a.most_softening, open_partner);

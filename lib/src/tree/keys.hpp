@@ -19,7 +19,7 @@ using Key = std::uint64_t;
 using Place = std::array<double, 4>;
 
 /// A body's fourth coordinate is its h times this.
-#define softening_stretch TUNE(5)
+inline constexpr double softening_stretch = 16;
 
 template <std::size_t Axes>
 struct Bounds {
@@ -107,6 +107,8 @@ class Frame {
   [[nodiscard]] int levels() const { return levels_; }
   [[nodiscard]] const Place& origin() const { return origin_; }
   [[nodiscard]] double half_side() const { return half_side_; }
+
+  [[nodiscard]] double key_side() const { return 1 / scale_; }
 
   [[nodiscard]] Key key(const Place& place) const {
     if (axes_ == 3) {

@@ -68,7 +68,7 @@ void set_roughness(const Rules& rules, const Real* moments, Node<Real>& node) {
   const Shape shape = shape_of(rules, node, moments);
   const double quadrupole = std::sqrt(1.5 * distance_squared(shape.diagonal, {}) +
                                       3 * distance_squared(shape.off_diagonal, {}));
-  node.roughness = static_cast<Real>(std::min(TUNE(6) * shape.trace + TUNE(7) * quadrupole, 1.0));
+  node.roughness = static_cast<Real>(std::min(0.05 * shape.trace + 0.4 * quadrupole, 1.0));
 }
 
 }  // namespace

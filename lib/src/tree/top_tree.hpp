@@ -25,6 +25,9 @@ struct TopCell {
 struct TopPatch {
   Index cell;
   std::uint64_t bodies;
+  /// Its bodies over its side squared, as a share of the most that any ancestor has: a rough guess
+  /// at how much of its force comes from close by.
+  double self_gravity;
   Key first_key;  ///< In the root's frame.
 };
 
