@@ -11,7 +11,8 @@ std::vector<double> WorkMap::predict(const TopTree& top) const {
   if (patches_.empty() || frame_ != top.frame) {
     // Measured: work per body doubles where the force is mostly from close by.
     for (const TopPatch& patch : top.patches) {
-      work.push_back(static_cast<double>(patch.bodies * work_per_body) * (2.6 + 3.6 * patch.self_gravity));
+      work.push_back(static_cast<double>(patch.bodies * work_per_body) *
+                     (2.6 + 3.6 * patch.self_gravity));
     }
     return work;
   }
@@ -64,9 +65,8 @@ Assignment assign(const TopTree& top, std::span<const double> task_work, int ran
   const std::size_t patches = top.patches.size();
   std::vector<double> work_before(patches + 1);
   for (std::size_t p = 0; p < patches; ++p) {
-    work_before[p + 1] = work_before[p] +
-                         static_cast<double>(top.patches[p].bodies * work_per_body) +
-                         task_work[p];
+    work_before[p + 1] =
+        work_before[p] + static_cast<double>(top.patches[p].bodies * work_per_body) + task_work[p];
   }
   Assignment assignment{rank, std::vector<Index>(ranks + 1), std::vector<int>(patches), {}};
   for (std::size_t p = 0; p < patches; ++p) {

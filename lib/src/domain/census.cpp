@@ -28,40 +28,44 @@ void Census::take(const Communicator& comm, const Team& team, const Input& input
   const std::size_t budget = std::min<std::uint64_t>(
       survey.bodies / static_cast<std::uint64_t>(comm.size()) / 3, max_bins);
 
-  Trouble trouble;
-  trouble.attempt([&] {
+  // Between two sums there is one stretch of local work, unless keys run out.
+  const auto count_or_finish = [&](const Frame* first_frame) {
+    if (crowded_.empty()) {
+      top.cells.assign(1, {});
+      top.patches.clear();
+      number(0, 0, 0, top);
+    } else {
+      totals_.reset(lay_out_bins(budget));
+      count(team, input, first_frame);
+    }
+  };
+  comm.together([&] {
     bins_.reset(input.count());
     drafts_.assign(1, {survey.bodies, 0, top.frame.levels(), false, top.frame.key_side()});
     crowded_.assign(1, 0);
+    count_or_finish(&top.frame);
   });
-  for (bool first = true;; first = false) {
-    comm.agree(trouble);
-    if (!first && !crowded_.empty()) {
-      rekey(comm, team, input);
-    }
-    if (crowded_.empty()) {
-      break;
-    }
-    comm.together([&] {
-      totals_.reset(lay_out_bins(budget));
-      count(team, input, first ? &top.frame : nullptr);
-    });
+  while (!crowded_.empty()) {
     comm.sum(totals_.span());
-    trouble.attempt([&] { refine(); });
+    bool keys_ran_out = false;
+    comm.together([&] {
+      refine();
+      keys_ran_out = std::any_of(crowded_.begin(), crowded_.end(),
+                                 [&](Index cell) { return is_exhausted(cell); });
+      if (!keys_ran_out) {
+        count_or_finish(nullptr);
+      }
+    });
+    if (keys_ran_out) {
+      rekey(comm, team, input);
+      comm.together([&] { count_or_finish(nullptr); });
+    }
   }
-  comm.together([&] {
-    top.cells.assign(1, {});
-    top.patches.clear();
-    number(0, 0, 0, top);
-  });
 }
 
 /// Gives new keys, in a frame of their own, to the bodies of crowded cells whose keys ran out.
 void Census::rekey(const Communicator& comm, const Team& team, const Input& input) {
-  const auto exhausted = [&](Index cell) { return drafts_[cell].levels_left == 0; };
-  if (std::none_of(crowded_.begin(), crowded_.end(), exhausted)) {
-    return;
-  }
+  const auto exhausted = [&](Index cell) { return is_exhausted(cell); };
   std::vector<Index> cells;
   std::vector<Index> slot_of;
   std::vector<double> extremes;

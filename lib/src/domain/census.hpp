@@ -62,6 +62,7 @@ class Census {
              std::vector<std::pair<std::size_t, std::size_t>>& pieces) const;
   void number(Index draft, Index cell, double strongest, TopTree& top);
 
+  [[nodiscard]] bool is_exhausted(Index cell) const { return drafts_[cell].levels_left == 0; }
   [[nodiscard]] std::uint64_t bodies_in(std::size_t begin, std::size_t end) const {
     return totals_[end - 1] - (begin == 0 ? 0 : totals_[begin - 1]);
   }

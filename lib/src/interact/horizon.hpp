@@ -48,30 +48,36 @@ class Horizon {
     constexpr double margin = 1.01;  // For rounding, here and in the criterion.
     const PatchBounds& bounds = scene_.sinks.forest.bounds[patch];
     Node<Real> node = scene_.sinks.forest.nodes[scene_.sinks.top.patches[patch].cell];
-    node.roughness = bounds.roughness;
+    const double widest = 2 * bounds.box.extent();
+    double radius = widest;
+    double mass = node.mass;
+    double rough_mass = std::max(bounds.leaf_rough_mass, bounds.inner_rough_mass);
     if (scene_.mode == Mode::tree) {
-      node.radius = 0;
+      radius = rough_mass = 0;
     } else if (!scene_.rules().softening_varies) {
       // A cell is opened by narrower ones, and a leaf by leaves up to `split_ratio` times as wide.
-      const Real widest_leaf = cell.radius * static_cast<Real>(cell.is_leaf > 0 ? split_ratio : 1);
-      node.radius = std::min<Real>(bounds.leaf_radius, widest_leaf);
+      radius =
+          std::min<double>(bounds.leaf_radius, cell.radius * (cell.is_leaf > 0 ? split_ratio : 1));
+      double inner_mass = 0;
+      double inner_rough_mass = 0;
       if (bounds.least_inner_radius <= cell.radius * margin) {
-        node.radius = std::max(
-            node.radius,
-            std::min(cell.radius, static_cast<Real>(std::sqrt(3.0) * bounds.box.extent())));
-      } else {
-        node.mass = bounds.leaf_mass;
-        if (scene_.rules().error_controlled) {
-          node.acc_weight = bounds.leaf_acc_weight;
-        }
+        const double inner_radius = std::min<double>(cell.radius, widest);
+        const double volume = inner_radius * inner_radius * inner_radius;
+        radius = std::max(radius, inner_radius);
+        inner_mass = std::min(mass, bounds.inner_density * volume);
+        inner_rough_mass = std::min(rough_mass, bounds.inner_rough_density * volume);
+      } else if (scene_.rules().error_controlled) {
+        node.acc_weight = std::min<Real>(node.acc_weight, bounds.leaf_acc_weight);
       }
-    } else {
-      node.radius = static_cast<Real>(std::sqrt(3.0) * bounds.box.extent());
+      mass = std::max<double>(bounds.leaf_mass, inner_mass);
+      rough_mass = std::max<double>(bounds.leaf_rough_mass, inner_rough_mass);
     }
+    node.radius = static_cast<Real>(radius * margin);
+    node.mass = static_cast<Real>(mass);
+    node.roughness = static_cast<Real>(mass > 0 ? rough_mass / mass : 0);
     const double rounding =
         1e-14 * (std::abs(centre[0]) + std::abs(centre[1]) + std::abs(centre[2]));
     const double distance = std::max(bounds.box.distance_to(centre) / margin - rounding, 0.0);
-    node.radius *= static_cast<Real>(margin);
     node.high = {static_cast<Real>(distance), 0, 0};
     node.low = {};
     return node;

@@ -28,17 +28,9 @@ class Builder<Real>::Growth {
     resize(1);
     grow(0, 0, order_.size());
 
-    constexpr float never = std::numeric_limits<float>::infinity();
-    PatchBounds bounds{boxes_[0], 0, 0, 0, never, 0};
+    PatchBounds bounds{boxes_[0]};
     for (const Node<Real>& node : tree_.nodes.span()) {
-      const auto radius = static_cast<float>(node.radius);
-      bounds.roughness = std::max(bounds.roughness, static_cast<float>(node.roughness));
-      if (node.is_leaf > 0) {
-        bounds.leaf_radius = std::max(bounds.leaf_radius, radius);
-        bounds.leaf_mass = std::max(bounds.leaf_mass, static_cast<float>(node.mass));
-      } else {
-        bounds.least_inner_radius = std::min(bounds.least_inner_radius, radius);
-      }
+      bounds.include(node);
     }
     return bounds;
   }

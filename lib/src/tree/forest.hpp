@@ -5,7 +5,9 @@
 // lie side by side, after their parent.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -26,11 +28,36 @@ struct Cell {
 /// Bounds on everything in a patch, from which other ranks tell what its task may open.
 struct PatchBounds {
   Box box;
-  float leaf_radius;  ///< The most of any leaf, as are the next two.
-  float leaf_mass;
-  float leaf_acc_weight;
-  float least_inner_radius;  ///< Of any cell that is no leaf.
-  float roughness;           ///< The most of any cell.
+  // The most of any leaf. A rough mass is a mass times its roughness.
+  float leaf_radius = 0;
+  float leaf_mass = 0;
+  float leaf_rough_mass = 0;
+  float leaf_acc_weight = 0;
+  // The most of any other cell; densities are over the radius cubed.
+  float inner_density = 0;
+  float inner_rough_density = 0;
+  float inner_rough_mass = 0;
+  float least_inner_radius = std::numeric_limits<float>::infinity();
+
+  template <class Real>
+  void include(const Node<Real>& node) {
+    const auto raise = [](float& bound, double value) {
+      constexpr float least = std::numeric_limits<float>::min();
+      bound = std::max(bound, value > 0 ? std::max(static_cast<float>(value), least) : 0);
+    };
+    const double rough_mass = double{node.mass} * node.roughness;
+    if (node.is_leaf > 0) {
+      raise(leaf_radius, node.radius);
+      raise(leaf_mass, node.mass);
+      raise(leaf_rough_mass, rough_mass);
+    } else {
+      const double volume = double{node.radius} * node.radius * node.radius;
+      raise(inner_density, node.mass / volume);
+      raise(inner_rough_density, rough_mass / volume);
+      raise(inner_rough_mass, rough_mass);
+      least_inner_radius = std::min(least_inner_radius, static_cast<float>(node.radius));
+    }
+  }
 };
 
 /// A body that shares its place with others. They are one body in the tree.
