@@ -13,6 +13,15 @@ using namespace detail;
 
 namespace {
 
+/// Held through each call from the host.
+class Visit {
+ public:
+  explicit Visit(Team& team) { team.start_threads_in(quiet_.host_mode()); }
+
+ private:
+  QuietArithmetic quiet_;
+};
+
 template <std::size_t Components>
 void write_zeros(std::size_t count, const View<Components, true>& view) {
   for (std::size_t i = 0; view && i < count * Components; ++i) {
@@ -78,8 +87,8 @@ Solver& Solver::operator=(Solver&&) noexcept = default;
 Solver::~Solver() = default;
 
 Report Solver::compute(const Bodies& bodies, const Fields& fields) {
-  const QuietArithmetic quiet;
   State& state = *state_;
+  const Visit visit(state.context.team);
   Journal journal(state.comm);
   state.last_partition = nullptr;
   state.owners.clear();
@@ -105,8 +114,8 @@ Report Solver::compute(const Bodies& bodies, const Fields& fields) {
 }
 
 Report Solver::set_sources(const Bodies& sources) {
-  const QuietArithmetic quiet;
   State& state = *state_;
+  const Visit visit(state.context.team);
   Journal journal(state.comm);
   const Bodies bodies{sources.count, sources.position, sources.mass, sources.softening};
   const Survey found = state.inspect(bodies, {}, "source");
@@ -123,8 +132,8 @@ Report Solver::set_sources(const Bodies& sources) {
 }
 
 Report Solver::field_at(const Points& points, const Fields& fields) {
-  const QuietArithmetic quiet;
   State& state = *state_;
+  const Visit visit(state.context.team);
   Journal journal(state.comm);
   if (!state.source_settings) {
     throw Error(ErrorKind::bad_input, "field_at needs sources: call set_sources first");
@@ -148,7 +157,7 @@ Report Solver::field_at(const Points& points, const Fields& fields) {
 
 ErrorEstimate Solver::check(const Bodies& bodies, const Vectors& acceleration,
                             std::size_t samples) {
-  const QuietArithmetic quiet;
+  const Visit visit(state_->context.team);
   return check_sample(state_->context, bodies, acceleration, samples);
 }
 

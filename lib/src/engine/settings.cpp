@@ -149,16 +149,16 @@ constexpr std::array<Recipe, max_order - min_order + 1> recipes{{
     {4e-2, 24, 0.4},
     {4e-3, 28, 0.4},
     {3e-4, 36, 0.3},
-    {least_mixed_tolerance, 48, 0.27},
-    {3e-6, 56, 0.15},
-    {0, 64, 0.1},
+    {least_mixed_tolerance, 48, 0.25},
+    {3e-6, 56, 0.2},
+    {0, 64, 0.2},
 }};
 
 /// An order pressed below its usual tolerance has more interactions to a body, and so more errors.
 double choose_threshold(double tolerance, int order) {
   const double pressure = std::min(tolerance / std::pow(10.0, 2 - order), 1.0);
   const double share = recipes[order - min_order].threshold;
-  return tolerance * share * std::pow(pressure, std::min(1.5 / (order - 1.5), 0.5));
+  return tolerance * share * std::sqrt(pressure);
 }
 
 int choose_order(const Options& options) {

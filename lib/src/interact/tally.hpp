@@ -66,7 +66,7 @@ class Tally {
       (touch.is_field ? field_slot_ : locals_slot_)[touch.cell] = 0;
     }
     touched_.clear();
-    std::fill_n(sums_.data(), used_, Real{0});
+    std::fill_n(sums_.data(), std::min(used_, sums_.size()), Real{0});
     used_ = line;
   }
 

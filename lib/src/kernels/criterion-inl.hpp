@@ -47,8 +47,8 @@ template <class Real>
 HWY_INLINE Vec<Real> kink_error(const Rules& rules, const SofteningRange<Real>& h, Vec<Real> gap,
                                 Vec<Real> reach) {
   const Vec<Real> x = hn::Min(reach, h.most - gap) / hn::Max(h.least, gap);
-  const Vec<Real> error = rules.kernel == Kernel::spline ? splat<Real>(0.25) * (x * x) * (x * x)
-                                                         : splat<Real>(0.35) * x * x * x;
+  const Vec<Real> error = rules.kernel == Kernel::spline ? splat<Real>(0.17) * (x * x) * (x * x)
+                                                         : splat<Real>(0.25) * x * x * x;
   return hn::IfThenElseZero(gap < h.most, error);
 }
 
@@ -83,12 +83,13 @@ HWY_INLINE Judgement<Real> judge(const Rules& rules, const Vecs<Real, 3>& r, con
     gap = hn::Max(hn::Sqrt(r2) - reach, zero);
   }
 
-  // The series converges within the distance to the kernel's nearest singularity.
+  // The series converges within the distance to the kernel's nearest singularity. Only part of h
+  // counts towards that, as the errors of cells that overlap add up.
   Vec<Real> s2 = r2;
   if (rules.softened && rules.error_controlled) {
     const Vec<Real> h2 = h.least * h.least;
     s2 = kinked ? hn::Max(r2, h2 * splat<Real>(0.5))
-                : hn::MulAdd(h2, splat<Real>(rules.kernel == Kernel::p1 ? 0.5 : 1), r2);
+                : hn::MulAdd(h2, splat<Real>(rules.kernel == Kernel::p1 ? 0.15 : 0.5), r2);
   }
   const Vec<Real> room =
       rules.softened && rules.kernel == Kernel::spline ? r2 : s2;  // For its r^5.
@@ -114,14 +115,22 @@ HWY_INLINE Judgement<Real> judge(const Rules& rules, const Vecs<Real, 3>& r, con
   Vec<Real> on_b = hn::MulAdd(a.roughness, both, raised<Real>(b.radius * inverse, rules.order));
   const Vec<Real> coherence_a = coherence<Real>(rules, strict_a);
   const Vec<Real> coherence_b = coherence<Real>(rules, strict_b);
+  on_a = on_a * strict_a * coherence_a;
+  on_b = on_b * strict_b * coherence_b;
   if (kinked) {
+    // These errors all have one sign, and cancel only while the mass lies evenly around the sink:
+    // while h is small beside |potential| / |a|. The potential's weight takes over from there.
     const Vec<Real> kink = kink_error(rules, h, gap, reach);
-    on_a = hn::MulAdd(kink, coherence_a, on_a);
-    on_b = hn::MulAdd(kink, coherence_b, on_b);
+    const Vec<Real> lopsided = inverse * splat<Real>(12);
+    on_a = hn::MulAdd(
+        kink, hn::MulAdd(strict_a * coherence_a, coherence_a, lopsided * b.mass * a.pot_weight),
+        on_a);
+    on_b = hn::MulAdd(
+        kink, hn::MulAdd(strict_b * coherence_b, coherence_b, lopsided * a.mass * b.pot_weight),
+        on_b);
   }
   const Vec<Real> budget = hn::NegMulAdd(angle, splat<Real>(0.7), one);
-  const Mask<Real> smooth = hn::And(converges, hn::And(on_a * strict_a * coherence_a <= budget,
-                                                       on_b * strict_b * coherence_b <= budget));
+  const Mask<Real> smooth = hn::And(converges, hn::And(on_a <= budget, on_b <= budget));
   if (!rules.softening_varies) {
     return {smooth, first_lanes<Real>(0)};
   }

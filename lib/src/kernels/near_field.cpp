@@ -66,7 +66,8 @@ HWY_INLINE void append(const Rules& rules, const Vec3& origin, const BodyRun<Rea
     if (lists_softening(rules)) {
       const Vec<Work> h = rules.softening_varies ? load_offsets<Work>(columns + 4 * n + i, 0)
                                                  : splat<Work>(rules.softening);
-      store(h * h, list.column(list.softening_squared) + list.count + i);
+      store(hn::Max(h * h, splat<Work>(least_square<Work>)),
+            list.column(list.softening_squared) + list.count + i);
     }
   }
   list.count += n;

@@ -27,6 +27,11 @@ struct PackedList {
   [[nodiscard]] Real* column(std::size_t c) const { return data + c * stride; }
 };
 
+/// Floats get this h^2 at least, so that a pair which they cannot resolve shows as a huge 1 / s.
+/// Doubles skip pairs at one point.
+template <class Real>
+inline constexpr double least_square = sizeof(Real) == sizeof(float) ? 1e-30 : 0;
+
 /// What a sweep is compiled for.
 template <Kernel Shape, bool Varies, bool Mutual, bool Tidal, bool Rough>
 struct PairLaw {
@@ -147,7 +152,7 @@ HWY_NOINLINE Real sweep(const PackedList<Real> list, double softening) {
   constexpr std::size_t group = Law::columns > 4 || lanes<Real> == 1     ? 1
                                 : HWY_TARGET == HWY_AVX3 && !Law::varies ? 3
                                                                          : 2;
-  const Vec<Real> h2 = splat<Real>(softening * softening);
+  const Vec<Real> h2 = splat<Real>(std::max(softening * softening, least_square<Real>));
   std::array<Real, (max_leaf_size + group) * Law::columns + lanes<Real>> sink_sums;
   Vec<Real> closest = splat<Real>(0);
   for (std::size_t i = 0; i < list.sinks; i += group) {

@@ -31,13 +31,20 @@ class QuietArithmetic {
   QuietArithmetic& operator=(const QuietArithmetic&) = delete;
   ~QuietArithmetic() { std::fesetenv(&host_); }
 
+  [[nodiscard]] const std::fenv_t& host_mode() const { return host_; }
+
  private:
   std::fenv_t host_{};
 };
 
 class Team {
  public:
-  explicit Team(int threads) : threads_(static_cast<std::size_t>(threads)) {}
+  explicit Team(int threads) : threads_(static_cast<std::size_t>(threads)) {
+    std::fegetenv(&host_mode_);
+  }
+
+  /// New threads inherit the mode of the one that starts them, and OpenMP keeps them for the host.
+  void start_threads_in(const std::fenv_t& host_mode) { host_mode_ = host_mode; }
 
   [[nodiscard]] std::size_t size() const { return threads_; }
 
@@ -66,6 +73,8 @@ class Team {
     if (threads == 1) {
       work(0);
     } else {
+      const QuietArithmetic afterwards;
+      std::fesetenv(&host_mode_);
 #pragma omp parallel num_threads(threads)
       work(static_cast<std::size_t>(omp_get_thread_num()));
     }
@@ -97,6 +106,7 @@ class Team {
  private:
   static constexpr std::size_t least_slice = 4096;
   std::size_t threads_;
+  std::fenv_t host_mode_{};
 };
 
 }  // namespace reactio::detail
