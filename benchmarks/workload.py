@@ -55,11 +55,12 @@ class Reference:
     """Direct sums on a random sample of the bodies."""
 
     def __init__(self, bodies: Bodies, **softening: Any) -> None:
-        self._sample = np.random.default_rng(0).permutation(len(bodies.mass)) < SAMPLE
+        self._sample = np.random.default_rng(0).permutation(len(bodies.mass))[:SAMPLE]
         solver = reactio.Solver(method="direct", threads=1, **softening)
-        exact = solver.compute(bodies.position, bodies.mass, active=self._sample).acceleration
+        solver.set_sources(bodies.position, bodies.mass)
+        exact = solver.field_at(bodies.position[self._sample]).acceleration
         assert exact is not None
-        self._exact = exact[self._sample]
+        self._exact = exact
         self._size: Array = np.linalg.norm(self._exact, axis=1)
 
     def errors(self, acceleration: Array) -> Array:
