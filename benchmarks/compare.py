@@ -58,7 +58,7 @@ def tabulate(fronts: dict[str, list[Point]]) -> None:
     def cell(error: float, best: list[Point]) -> str:
         seconds = seconds_at(error, best)
         ratio = seconds / seconds_at(error, fronts["reactio"])
-        return "not reached" if np.isnan(seconds) else f"{seconds:.3g} s ({ratio:.1f}×)"
+        return "not run that far" if np.isnan(seconds) else f"{seconds:.3g} s ({ratio:.1f}×)"
 
     print_table(
         ["Code", *(f"Error {error:.0e}" for error in TABULATED_ERRORS)],

@@ -51,7 +51,7 @@ def test_a_peer_is_measured_through_the_file_contract(tmp_path):
     mock = [row for row in rows_of(tmp_path / "time_vs_error.csv") if row["code"] == "mock"]
     assert [float(row["error_99"]) for row in mock] == pytest.approx([0.05, 0.0005])
     assert "| mock | 100 s" in printed
-    assert "not reached" in printed
+    assert "not run that far" in printed
 
 
 def test_a_peer_that_breaks_the_contract_is_named(tmp_path):
