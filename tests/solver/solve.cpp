@@ -91,7 +91,9 @@ AssertionResult within(const Spread& errors, double tolerance, const char* what)
 
 AssertionResult conserves_momentum(const System& system, const Result& result) {
   const double net = net_force(system, result.fields);
-  if (net <= (result.report.precision == Precision::full ? 1e-14 : 1e-7)) {
+  // Rounding goes with the pair forces. Where those cancel, it is a larger share of what is left.
+  const bool exact = result.report.precision == Precision::full;
+  if (net <= (!exact ? 1e-7 : system.forces_cancel ? 1e-12 : 1e-14)) {
     return AssertionSuccess();
   }
   return AssertionFailure() << "the net force is " << net << " in " << name(result.report.precision)

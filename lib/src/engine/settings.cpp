@@ -147,7 +147,7 @@ struct Recipe {
 constexpr std::array<Recipe, max_order - min_order + 1> recipes{{
     {1, 24, 0.3},
     {4e-2, 24, 0.4},
-    {4e-3, 28, 0.4},
+    {4e-3, 30, 0.45},
     {3e-4, 36, 0.3},
     {least_mixed_tolerance, 48, 0.25},
     {3e-6, 56, 0.2},
@@ -237,6 +237,7 @@ Settings settings_for_points(Settings settings, const Survey& points) {
                                  "ask for double precision"
                                : "a point is over 1e80 times as far away as the sources are wide");
   }
+  settings.rules.threshold /= 2;  // With no leaves of their own around, points get a rougher |a|.
   settings.rules.tidal = points.wants_tidal;
   settings.patch_limit = patch_limit(points.bodies);
   return settings;

@@ -23,14 +23,16 @@ Real weight_for(double allowed_error) {
 }
 
 /// How much less than the threshold a cell allows. In a sheet all errors have the same pattern and
-/// add up. A populous cell has few interactions, so their accuracy is cheap, and it serves many.
+/// add up. On a line the pulls from the two sides also cancel, far below the estimate. A populous
+/// cell has few interactions, so their accuracy is cheap, and it serves many.
 template <class Real>
 double caution(const Forest<Real>& forest, Index cell) {
   const Node<Real>& node = forest.nodes[cell];
-  const double flat = flatness(forest.rules, node, forest.moments_of(cell));
-  const double cube = flat * flat * flat;
+  const auto [flat, is_line] = anisotropy(forest.rules, node, forest.moments_of(cell));
+  const double sheet = flat * flat * flat * flat * flat * flat;
   const double leaves = node.population / typical_leaf;
-  return (1 + 3 * cube * cube) * (leaves > 1 ? std::sqrt(std::sqrt(std::sqrt(leaves))) : 1);
+  return (1 + 3 * sheet + (is_line ? 200 : 0)) *
+         (leaves > 1 ? std::sqrt(std::sqrt(std::sqrt(leaves))) : 1);
 }
 
 /// A parent allows no more than any of its children.

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <limits>
+
+#include "tree/summary.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -129,10 +132,12 @@ void Walker<Real>::meet_near(Role role, Index leaf, BodyMask chosen, Role partne
     others += runs_[i].count;
   }
   const Node<Real>& node = role.forest->nodes[leaf];
+  // Floats cannot resolve what is left of the forces on a line: an endless radius asks for doubles.
+  const bool is_line = anisotropy(scene_->rules(), node, role.forest->moments_of(leaf)).is_line;
+  const double radius = is_line ? std::numeric_limits<double>::infinity() : node.radius;
   scene_->kernels().body_body(
       scene_->rules(),
-      {node.centre(), node.radius, role.forest->run(leaf, sums_at(own)), chosen, self, runs_},
-      scratch_);
+      {node.centre(), radius, role.forest->run(leaf, sums_at(own)), chosen, self, runs_}, scratch_);
   const auto count = static_cast<std::uint64_t>(std::popcount(chosen));
   counts_.body_body +=
       count * others + (self ? count * (count - 1) / (sources_.takes_results ? 2 : 1) : 0);

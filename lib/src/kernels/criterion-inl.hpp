@@ -135,7 +135,7 @@ HWY_INLINE Judgement<Real> judge(const Rules& rules, const Vecs<Real, 3>& r, con
     return {smooth, first_lanes<Real>(0)};
   }
   // These errors share a sign, so they add up faster than the others.
-  const Vec<Real> uneven = unevenness(rules, h, gap) * splat<Real>(3);
+  const Vec<Real> uneven = unevenness(rules, h, gap) * splat<Real>(6);
   const Mask<Real> even = uneven * hn::Max(strict_a, strict_b) <= one;
   return {hn::And(smooth, even), hn::AndNot(even, smooth)};
 }

@@ -38,6 +38,10 @@ struct Shape {
   double trace = 0;
   Vec3 diagonal{};  ///< Of the traceless part.
   Vec3 off_diagonal{};
+
+  [[nodiscard]] double quadrupole() const {
+    return std::sqrt(1.5 * distance_squared(diagonal, {}) + 3 * distance_squared(off_diagonal, {}));
+  }
 };
 
 template <class Real>
@@ -48,8 +52,8 @@ Shape shape_of(const Rules& rules, const Node<Real>& node, const Real* moments) 
   }
   const double rms = double{node.rms_radius} / node.radius;
   shape.trace = rms * rms;
-  if (rules.order == 2) {  // No quadrupole is kept: assume the worst, a line.
-    shape.diagonal = {2 * shape.trace / 3, -shape.trace / 3, -shape.trace / 3};
+  if (rules.order == 2) {  // No quadrupole is kept: assume a sheet.
+    shape.diagonal = {shape.trace / 6, shape.trace / 6, -shape.trace / 3};
     return shape;
   }
   const double unit = 1.0 / node.mass;
@@ -66,9 +70,7 @@ Shape shape_of(const Rules& rules, const Node<Real>& node, const Real* moments) 
 template <class Real>
 void set_roughness(const Rules& rules, const Real* moments, Node<Real>& node) {
   const Shape shape = shape_of(rules, node, moments);
-  const double quadrupole = std::sqrt(1.5 * distance_squared(shape.diagonal, {}) +
-                                      3 * distance_squared(shape.off_diagonal, {}));
-  node.roughness = static_cast<Real>(std::min(0.05 * shape.trace + 0.4 * quadrupole, 1.0));
+  node.roughness = static_cast<Real>(std::min(0.05 * shape.trace + 0.4 * shape.quadrupole(), 1.0));
 }
 
 }  // namespace
@@ -161,22 +163,24 @@ void summarise_parent(const Rules& rules, const Kernels<Real>& kernels, CellArra
 }
 
 template <class Real>
-double flatness(const Rules& rules, const Node<Real>& node, const Real* moments) {
+Anisotropy anisotropy(const Rules& rules, const Node<Real>& node, const Real* moments) {
   const Shape shape = shape_of(rules, node, moments);
   if (shape.trace == 0) {
-    return 0;
+    return {};
   }
+  constexpr double least_for_a_line = 8;  // Fewer bodies can line up by chance.
   const double mean = shape.trace / 3;
   const auto [xx, yy, zz] =
       Vec3{shape.diagonal[0] + mean, shape.diagonal[1] + mean, shape.diagonal[2] + mean};
   const auto [xy, xz, yz] = shape.off_diagonal;
   const double determinant =
       xx * yy * zz + 2 * xy * xz * yz - xx * yz * yz - yy * xz * xz - zz * xy * xy;
-  return std::clamp(1 - determinant / (mean * mean * mean), 0.0, 1.0);
+  return {std::clamp(1 - determinant / (mean * mean * mean), 0.0, 1.0),
+          node.population >= least_for_a_line && shape.quadrupole() > 0.99 * shape.trace};
 }
 
-template double flatness(const Rules&, const Node<float>&, const float*);
-template double flatness(const Rules&, const Node<double>&, const double*);
+template Anisotropy anisotropy(const Rules&, const Node<float>&, const float*);
+template Anisotropy anisotropy(const Rules&, const Node<double>&, const double*);
 template void summarise_leaf(const Rules&, const Kernels<float>&, const double*, std::size_t,
                              Node<float>&, Box&, float*);
 template void summarise_leaf(const Rules&, const Kernels<double>&, const double*, std::size_t,

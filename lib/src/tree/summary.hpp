@@ -18,8 +18,12 @@ template <class Real>
 void summarise_parent(const Rules& rules, const Kernels<Real>& kernels, CellArrays<Real> children,
                       std::span<const Box> child_boxes, Node<Real>& node, Box& box, Real* moments);
 
-/// From 0 for a round cell to 1 for a sheet or a line.
+struct Anisotropy {
+  double flatness = 0;   ///< From 0 for a round cell to 1 for a sheet or a line.
+  bool is_line = false;  ///< On a line, the pulls from the two sides all but cancel.
+};
+
 template <class Real>
-double flatness(const Rules& rules, const Node<Real>& node, const Real* moments);
+Anisotropy anisotropy(const Rules& rules, const Node<Real>& node, const Real* moments);
 
 }  // namespace reactio::detail
