@@ -1,7 +1,7 @@
 add_subdirectory(harness)
 add_subdirectory(support)
 
-# add_subdirectory(unit)
+add_subdirectory(unit)
 
 add_subdirectory(solver)
 
