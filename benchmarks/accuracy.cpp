@@ -12,18 +12,14 @@
 
 namespace {
 
-constexpr std::size_t most_samples = 4000;
+constexpr std::size_t most_samples = 2000;
 
 struct Results {
   std::vector<double> acceleration, potential, tidal;
 };
 
-Results solve(const reactio::Options& options, const reactio::Bodies& bodies) {
-  const std::size_t n = bodies.count;
-  Results results{std::vector<double>(3 * n), std::vector<double>(n), std::vector<double>(6 * n)};
-  reactio::Solver(options).compute(bodies,
-                                   {results.acceleration, results.potential, results.tidal});
-  return results;
+Results results_for(std::size_t n) {
+  return {std::vector<double>(3 * n), std::vector<double>(n), std::vector<double>(6 * n)};
 }
 
 /// The relative errors of the first `samples` bodies, in ascending order.
@@ -56,20 +52,22 @@ int main(int argc, char** argv) {
   }
   // The systems come in random order, so their first bodies are a fair sample.
   const std::size_t samples = std::min(n, most_samples);
-  std::vector<char> sampled(n);
-  std::fill_n(sampled.begin(), samples, 1);
 
   std::printf(
       "Per tolerance: |a| at the 99th percentile / worst |a| / potential and tidal tensor at the "
       "99th\n");
   for (const std::string& name : reactio::test::ordinary_systems()) {
     const reactio::test::System system = reactio::test::make_system(name, n);
-    const Results exact =
-        solve({.method = reactio::Method::direct},
-              {.count = n, .position = system.position, .mass = system.mass, .active = sampled});
+    const reactio::Bodies bodies{n, system.position, system.mass};
+    Results exact = results_for(samples);
+    reactio::Solver direct({.method = reactio::Method::direct});
+    direct.set_sources(bodies);
+    direct.field_at({samples, system.position}, {exact.acceleration, exact.potential, exact.tidal});
     std::printf("| `%s` |", name.c_str());
     for (const double tolerance : tolerances) {
-      const Results found = solve({.tolerance = tolerance}, {n, system.position, system.mass});
+      Results found = results_for(n);
+      reactio::Solver({.tolerance = tolerance})
+          .compute(bodies, {found.acceleration, found.potential, found.tidal});
       const std::vector<double> force = errors(found.acceleration, exact.acceleration, 3, samples);
       const std::size_t percentile = samples * 99 / 100;
       std::printf(" %.2f / %.1f / %.2f / %.0f |", force[percentile] / tolerance,

@@ -27,7 +27,7 @@ struct Survey {
 
 /// Collective. Throws an Error that names the first bad value. `noun` is "body" or "point".
 Survey survey(const Communicator& comm, const Team& team, const Options& options,
-              const Bodies& bodies, const Fields& fields, const char* noun);
+              const Bodies& given, const Fields& fields, const char* noun);
 
 /// Bounds as numbers whose maximum over the ranks gives the bounds of all.
 inline constexpr std::size_t extremes_per_bounds = 8;

@@ -7,7 +7,7 @@ namespace reactio::detail {
 
 /// Collective. The sampled bodies go to every rank, which sums the pull of its own bodies on them.
 /// No tree is involved.
-ErrorEstimate check_sample(const Context& context, const Bodies& bodies,
-                           const Vectors& acceleration, std::size_t samples);
+ErrorEstimate check_sample(const Context& context, const Bodies& given, const Vectors& acceleration,
+                           std::size_t wanted);
 
 }  // namespace reactio::detail

@@ -121,7 +121,7 @@ HWY_INLINE Judgement<Real> judge(const Rules& rules, const Vecs<Real, 3>& r, con
     // These errors all have one sign, and cancel only while the mass lies evenly around the sink:
     // while h is small beside |potential| / |a|. The potential's weight takes over from there.
     const Vec<Real> kink = kink_error(rules, h, gap, reach);
-    const Vec<Real> lopsided = inverse * splat<Real>(12);
+    const Vec<Real> lopsided = inverse * splat<Real>(24);
     on_a = hn::MulAdd(
         kink, hn::MulAdd(strict_a * coherence_a, coherence_a, lopsided * b.mass * a.pot_weight),
         on_a);
