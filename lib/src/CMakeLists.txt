@@ -36,6 +36,8 @@ target_link_libraries(reactio_internal PUBLIC MPI::MPI_CXX OpenMP::OpenMP_CXX hw
 # Every fused multiply-add is written out, so that a formula gives the same bits wherever it is
 # inlined. A host's -ffast-math would remove the checks for NaN.
 target_compile_options(reactio_internal PRIVATE -fno-fast-math -ffp-contract=off -fno-math-errno)
+# A host project without a build type would otherwise get kernels a hundred times as slow.
+target_compile_options(reactio_internal PRIVATE $<$<NOT:$<BOOL:$<CONFIG>>>:-O2>)
 if(NOT REACTIO_ALL_VECTOR_TARGETS)
   target_compile_definitions(reactio_internal PUBLIC HWY_COMPILE_ONLY_STATIC)
 endif()

@@ -22,6 +22,12 @@ TEST_P(Accuracy, HoldsAtEveryTolerance) {
   }
 }
 
+// At this size the cells are near-perfect cubes, whose errors all have one pattern.
+TEST(Lattice, KeepsThePromiseInCellsWithNoQuadrupole) {
+  const System system = make_system("near_lattice", 100000);
+  expect_promise(system, {}, Reference(system, {}, 500));
+}
+
 TEST_P(Accuracy, HoldsWithEveryKernel) {
   const System system = make_system(GetParam(), tree_size, 2);
   for (const Kernel kernel : all_kernels) {

@@ -66,11 +66,13 @@ Shape shape_of(const Rules& rules, const Node<Real>& node, const Real* moments) 
 }
 
 /// The neglected multipoles are guessed from how far out the mass lies, and from the quadrupole:
-/// a cell that is uneven at one order is so at the next.
+/// a cell that is uneven at one order is so at the next. A block of a lattice has no quadrupole,
+/// but its corners remain, alike in every cell: hence the floor.
 template <class Real>
 void set_roughness(const Rules& rules, const Real* moments, Node<Real>& node) {
   const Shape shape = shape_of(rules, node, moments);
-  node.roughness = static_cast<Real>(std::min(0.05 * shape.trace + 0.4 * shape.quadrupole(), 1.0));
+  node.roughness = static_cast<Real>(
+      std::max(0.05 * shape.trace + 0.4 * shape.quadrupole(), 0.17 * shape.trace));
 }
 
 }  // namespace
