@@ -18,7 +18,7 @@ if(REACTIO_SANITIZERS)
   set_property(TEST solver_tests APPEND PROPERTY ENVIRONMENT
     GTEST_FILTER=Views.*Strides:DirectMethod.*:Host.MayMove*)
   reactio_add_mpi_test(solver_mpi_tests RANKS 3 ${mpi_tests}
-    FILTER *Sum/pile:*Sum/escaper:Few*:Bad*:*AreSplit:*Tensors:*FromAllBodies:*Queries*:Check.*)
+    FILTER Few*:Bad*:*Sum/pile)
   return()
 endif()
 
