@@ -23,7 +23,7 @@ TEST(RealFiles, KeepThePromise) {
     const System system{snapshot.position, snapshot.mass,
                         snapshot.softening.value_or(std::vector<double>())};
     Options options{.kernel = Kernel::spline};
-    const Reference reference(system, options);
+    const Reference reference(system, options, 3000);
     for (const double tolerance : {1e-2, 1e-3, 1e-4, 1e-6}) {
       options.tolerance = tolerance;
       const Result result = solve(system, options);

@@ -116,10 +116,11 @@ class Estimator {
         node.centre(), std::max<double>(node.most_softening * plummer_per_scale_, node.radius));
     columns_[3][own] = own_mass;
 
-    // The field changes by about this much across the leaf, and may cancel in a corner.
+    // The field changes by about this much across the leaf, and may cancel in a corner. The
+    // balls are wrong by as much, so an estimate that is no larger says little.
     const double change = field.gradient * node.radius;
     const double a = field.acceleration;
-    const double least = std::max(a * a / (a + 0.3 * change), 0.02 * change);
+    const double least = std::max(a / (1 + 2 * (change / a) * (change / a)), 0.01 * change);
     return std::isfinite(least) ? least : 0;
   }
 
