@@ -128,12 +128,7 @@ void body_body(benchmark::State& state, Target target) {
   for (std::size_t leaf = 1; leaf <= near_partners; ++leaf) {
     runs.push_back(leaves.run(leaf));
   }
-  const NearField<Real> near{leaves.nodes[0].centre(),
-                             leaves.nodes[0].radius,
-                             leaves.run(0),
-                             all_of(leaf_size),
-                             false,
-                             runs};
+  const NearField<Real> near{leaves.nodes[0], leaves.run(0), all_of(leaf_size), false, runs};
   Buffer<std::byte> scratch;
   measure<Real>(state, target, leaf_size * leaf_size * near_partners, operations,
                 [&] { leaves.kernels.body_body(leaves.rules, near, scratch); });
@@ -155,16 +150,15 @@ void cell_cell(benchmark::State& state, Target target, int order, bool softened)
 template <class Real>
 void cell_body(benchmark::State& state, Target target, int order) {
   Leaves<Real> leaves(target, order, false);
-  const std::vector<Node<Real>> bodies(leaf_size, leaves.nodes[0]);
-  const std::vector<Choice<Real>> chosen(partners, all_of(leaf_size));
+  const std::vector<BodyMask> chosen(partners, all_of(leaf_size));
   const int operations = tables::derivatives(order, true).size +
                          tables::contraction(order, true, 0, 1).size +
                          tables::record(0, order, true).size;
   measure<Real>(state, target, partners * leaf_size, operations, [&] {
-    leaves.kernels.expansions.cell_bodies(
-        leaves.rules, {bodies, leaves.sums.data(), leaves.kernels.field_stride(leaf_size)},
-        {leaves.nodes.data(), leaves.moments.data()}, leaves.others, chosen.data(),
-        leaves.sums.data(), leaves.slots.data());
+    leaves.kernels.expansions.cell_bodies(leaves.rules, {leaves.nodes[0], leaves.run(0)},
+                                          {leaves.nodes.data(), leaves.moments.data()},
+                                          leaves.others, chosen.data(), leaves.sums.data(),
+                                          leaves.slots.data());
   });
 }
 
@@ -188,8 +182,8 @@ void register_all(Target target) {
 
 int main(int argc, char** argv) {
   using namespace reactio::detail;
-  for (Target rest = available_targets(); rest != 0; rest &= rest - 1) {
-    register_all(rest & -rest);
+  for (const Target target : available_targets()) {
+    register_all(target);
   }
   benchmark::Initialize(&argc, argv);
   benchmark::RunSpecifiedBenchmarks();

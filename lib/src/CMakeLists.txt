@@ -21,6 +21,7 @@ add_library(reactio_internal OBJECT
   interact/ledger.cpp
   interact/plan.cpp
   interact/walker.cpp
+  kernels/body_kernels.cpp
   kernels/dispatch.cpp
   kernels/near_field.cpp
   kernels/walk_kernels.cpp

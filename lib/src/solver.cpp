@@ -178,8 +178,8 @@ const Options& Solver::options() const { return state_->context.options; }
 
 std::vector<std::string> vector_targets() {
   std::vector<std::string> names;
-  for (Target rest = available_targets(); rest != 0; rest &= rest - 1) {
-    names.push_back(target_name(rest & -rest));
+  for (const Target target : available_targets()) {
+    names.push_back(target_name(target));
   }
   return names;
 }

@@ -18,14 +18,6 @@ namespace {
 constexpr std::size_t clump_size = 21;
 constexpr std::size_t room = 256;
 
-std::vector<Target> targets() {
-  std::vector<Target> all;
-  for (Target rest = available_targets(); rest != 0; rest &= rest - 1) {
-    all.push_back(rest & -rest);
-  }
-  return all;
-}
-
 template <class Real>
 struct Clump {
   std::vector<double> columns = std::vector<double>(room);
@@ -96,7 +88,8 @@ Outcome expand(Target target, const Rules& rules, double side) {
   const Kernels<double> kernels = select_kernels<double>(target, rules);
   Clump<double> a(rules, kernels, {0, 0, 0}, side, 1);
   Clump<double> b(rules, kernels, {0.6, -0.5, 0.7}, side, 2);
-  const std::array<Index, 1> first{0};
+  const std::array<Index, 16> zeros{};
+  const std::span first(zeros.data(), 1);
   kernels.expansions.cell_cell(rules, {a.node, a.moments.data(), a.locals.data()},
                                {&b.node, b.moments.data()}, first, b.locals.data(), first.data());
   kernels.expansions.evaluate(rules, a.node, a.locals.data(), a.run());
@@ -116,7 +109,7 @@ std::vector<Rules> laws(int order) {
 }
 
 TEST(Expansions, ConvergeAtTheirOrderAndConserveMomentum) {
-  for (const Target target : targets()) {
+  for (const Target target : available_targets()) {
     for (int order = min_order; order <= max_order; ++order) {
       for (const Rules& rules : laws(order)) {
         SCOPED_TRACE(testing::Message() << target_name(target) << " order " << order << ' '
@@ -134,7 +127,7 @@ TEST(Expansions, ConvergeAtTheirOrderAndConserveMomentum) {
 
 template <class Real>
 void expect_exact_pairs(double allowed) {
-  for (const Target target : targets()) {
+  for (const Target target : available_targets()) {
     for (Rules rules : laws(min_order)) {
       SCOPED_TRACE(testing::Message()
                    << target_name(target) << ' ' << name(rules.kernel) << " h " << rules.softening);
@@ -144,9 +137,7 @@ void expect_exact_pairs(double allowed) {
       Clump<Real> b(rules, kernels, {1e6 + 1, 0, 0}, 1, 4);
       const std::array partners{b.run()};
       Buffer<std::byte> scratch;
-      kernels.body_body(
-          rules, {a.node.centre(), a.node.radius, a.run(), all_of(clump_size), false, partners},
-          scratch);
+      kernels.body_body(rules, {a.node, a.run(), all_of(clump_size), false, partners}, scratch);
       EXPECT_LT(compare(rules, kernels, a, b).error, allowed);
     }
   }
@@ -174,7 +165,7 @@ Node<float> random_node(test::Random& random) {
 }
 
 TEST(Criterion, IsSymmetricAndMonotonic) {
-  for (const Target target : targets()) {
+  for (const Target target : available_targets()) {
     for (const Kernel kernel : {Kernel::plummer, Kernel::p1, Kernel::biweight, Kernel::spline}) {
       const Rules rules{.order = 5,
                         .kernel = kernel,

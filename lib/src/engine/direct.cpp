@@ -80,9 +80,9 @@ void sum_directly(const Context& context, const Scene<double>& scene, Journal& j
                                    static_cast<std::ptrdiff_t>(sinks[i].number));
         }
         const BodyRun<double> own = forest.run(sinks[i].leaf, &forest.sums[cell.field_at]);
-        scene.kernels().body_body(scene.rules(),
-                                  {{}, 0, own, all_of(own.count), self, workspace.partners},
-                                  workspace.scratch);
+        scene.kernels().body_body(
+            scene.rules(), {Node<double>{}, own, all_of(own.count), self, workspace.partners},
+            workspace.scratch);
         std::uint64_t partners = self ? own.count - 1 : 0;
         for (const BodyRun<double>& run : workspace.partners) {
           partners += run.count;

@@ -12,8 +12,9 @@ namespace {
 constexpr double least_tolerance = 1e-12;
 constexpr double least_mixed_tolerance = 1e-5;
 constexpr double most_tolerance = 0.3;
-/// However small the estimated error, the series must still converge.
-constexpr double most_theta = 0.9;
+/// However small the estimated error, the series must still converge. Nearer to 1, the worst
+/// body in a million passes ten times the tolerance.
+constexpr double most_theta = 0.92;
 constexpr int most_threads = 1024;
 /// Up to this many bodies, no expansion beats summing every pair once.
 constexpr std::uint64_t few_bodies = 1500;
@@ -63,8 +64,7 @@ void validate(const Options& o) {
 Target allowed_targets(const std::string& wanted) {
   Target allowed = 0;
   std::string names;
-  for (Target rest = available_targets(); rest != 0; rest &= rest - 1) {
-    const Target target = rest & -rest;
+  for (const Target target : available_targets()) {
     allowed |= wanted.empty() || wanted == target_name(target) ? target : 0;
     names += (names.empty() ? "" : ", ") + target_name(target);
   }
@@ -147,7 +147,7 @@ struct Recipe {
 constexpr std::array<Recipe, max_order - min_order + 1> recipes{{
     {1, 24, 0.3},
     {4e-2, 24, 0.4},
-    {4e-3, 30, 0.45},
+    {4e-3, 30, 0.58},
     {3e-4, 36, 0.3},
     {least_mixed_tolerance, 48, 0.25},
     {3e-6, 56, 0.2},

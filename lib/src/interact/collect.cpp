@@ -70,11 +70,9 @@ class Collector {
     if (active) {
       forest.kernels.expansions.evaluate(forest.rules, forest.nodes[index],
                                          &forest.sums[cell.locals_at], forest.run(index, field));
+      forest.kernels.add_forces(forest.run(index, field), net_force_);
     }
     const std::size_t stride = forest.kernels.field_stride(cell.count);
-    if (active) {
-      add_forces(forest.run(index, field), stride);
-    }
     for (std::size_t body = 0; body < cell.count; ++body) {
       Row row{};
       for (std::size_t c = 0; active && c < Columns; ++c) {
@@ -84,25 +82,6 @@ class Collector {
         rows[*next++ & ~merged] = row;
       } while (next != end && (*next & merged) != 0);
     }
-  }
-
-  void add_forces(const BodyRun<Real>& run, std::size_t stride) {
-    const double* masses = run.columns + 3 * run.count;
-    double x = 0;
-    double y = 0;
-    double z = 0;
-    double size = 0;
-#pragma omp simd reduction(+ : x, y, z, size)
-    for (std::size_t i = 0; i < run.count; ++i) {
-      const double fx = masses[i] * run.field[stride + i];
-      const double fy = masses[i] * run.field[2 * stride + i];
-      const double fz = masses[i] * run.field[3 * stride + i];
-      x += fx;
-      y += fy;
-      z += fz;
-      size += std::sqrt(fx * fx + fy * fy + fz * fz);
-    }
-    net_force_ = {net_force_[0] + x, net_force_[1] + y, net_force_[2] + z, net_force_[3] + size};
   }
 
   /// Softened bodies at one point exert no force, but share a potential and a tide.

@@ -12,9 +12,6 @@
 
 namespace reactio::detail {
 
-/// sum m a, and sum m |a|.
-using NetForce = std::array<double, 4>;
-
 struct Collected {
   std::vector<NetForce> net_force;  ///< By patch.
   std::uint64_t coincident_bodies = 0;

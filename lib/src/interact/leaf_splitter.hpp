@@ -7,7 +7,6 @@
 #include <utility>
 #include <vector>
 
-#include "interact/sorter.hpp"
 #include "tree/forest.hpp"
 
 namespace reactio::detail {
@@ -17,43 +16,22 @@ class LeafSplitter {
  public:
   /// Well-separated cells, and from which bodies.
   Buffer<Index> far_cells;
-  Buffer<Choice<Real>> far_choices;
+  Buffer<BodyMask> far_choices;
 
-  /// Makes nodes of as many of the leaf's bodies as a choice can hold, from `first` on.
-  void start(const Rules& rules, const Node<Real>& leaf, const BodyRun<Real>& run,
-             std::size_t first) {
-    bodies_.assign(std::min(run.count - first, BodyNodes<Real>::most), leaf);
-    for (std::size_t i = 0; i < bodies_.size(); ++i) {
-      const auto column = [&](std::size_t c) { return run.columns[c * run.count + first + i]; };
-      Node<Real>& body = bodies_[i];
-      body.set_centre({column(0), column(1), column(2)});
-      body.mass = static_cast<Real>(column(3));
-      body.radius = body.roughness = 0;
-      if (rules.softening_varies) {
-        body.least_softening = body.most_softening = static_cast<Real>(column(4));
-      }
-    }
-  }
-
-  [[nodiscard]] std::span<const Node<Real>> bodies() const { return bodies_; }
-
-  void sort(const Rules& rules, const Kernels<Real>& kernels, const Forest<Real>& forest,
-            bool cells_take_results, std::span<const Index> cells) {
+  void sort(const Rules& rules, const Kernels<Real>& kernels, SplitLeaf<Real> leaf,
+            const Forest<Real>& forest, bool cells_take_results, std::span<const Index> cells) {
     far_cells.clear();
     far_choices.clear();
     near_.clear();
-    cells_.clear();
-    choices_.clear();
-    append_all(cells_, cells);
-    std::fill_n(choices_.extend(cells.size()), cells.size(),
-                static_cast<Choice<Real>>(all_of(bodies_.size())));
-    for (std::size_t done = 0; done < cells_.size();) {
-      const std::size_t count = cells_.size() - done;
-      found_.resize(count);
-      kernels.far_bodies(rules, bodies_, forest.nodes.data(), cells_.span().subspan(done),
-                         cells_take_results, &choices_[done], found_.data());
-      for (std::size_t i = 0; i < count; ++i, ++done) {
-        settle(forest, done, found_[i]);
+    met_.clear();
+    for (const Index cell : cells) {
+      met_.push_back({all_of(leaf.bodies.count), cell});
+    }
+    for (std::size_t next = 0; next < met_.size(); ++next) {
+      const Node<Real>& node = forest.nodes[met_[next].cell];
+      if (leaf.node.active() || node.active()) {
+        settle(forest, next,
+               kernels.far_bodies(rules, leaf, met_[next].chosen, node, cells_take_results));
       }
     }
   }
@@ -63,22 +41,23 @@ class LeafSplitter {
   void for_each_near_group(const Visit& visit) {
     std::sort(near_.begin(), near_.end());
     for (auto next = near_.begin(); next != near_.end();) {
-      const Choice<Real> chosen = next->first;
+      const BodyMask chosen = next->first;
       group_.clear();
       for (; next != near_.end() && next->first == chosen; ++next) {
-        group_.push_back(cells_[next->second]);
+        group_.push_back(met_[next->second].cell);
       }
       visit(chosen, group_);
     }
   }
 
  private:
-  void settle(const Forest<Real>& forest, std::size_t position, Choice<Real> far) {
-    const Index cell = cells_[position];
-    const Choice<Real> chosen = choices_[position];
-    if (!bodies_[0].active() && !forest.nodes[cell].active()) {
-      return;
-    }
+  struct Meeting {
+    BodyMask chosen;
+    Index cell;
+  };
+
+  void settle(const Forest<Real>& forest, std::size_t position, BodyMask far) {
+    const auto [chosen, cell] = met_[position];
     // Once a leaf is opened for some bodies, summing it for all is as cheap, and siblings stay in
     // one group.
     if (far != chosen && forest.is_leaf(cell)) {
@@ -89,19 +68,16 @@ class LeafSplitter {
       *far_cells.extend(1) = cell;
       *far_choices.extend(1) = far;
     }
-    if (far == chosen) {
-      return;
+    if (far != chosen) {
+      const Cell& opened = forest.open(cell);
+      for (Index i = 0; i < opened.count; ++i) {
+        met_.push_back({chosen ^ far, static_cast<Index>(opened.first) + i});
+      }
     }
-    const Cell& opened = forest.open(cell);
-    append_range(cells_, opened.first, opened.count);
-    std::fill_n(choices_.extend(opened.count), max_children, chosen ^ far);
   }
 
-  std::vector<Node<Real>> bodies_;
-  Buffer<Index> cells_;  ///< All that were met, in order.
-  Buffer<Choice<Real>> choices_;
-  Buffer<Choice<Real>> found_;
-  std::vector<std::pair<Choice<Real>, std::size_t>> near_;  ///< A choice, and a place in `cells_`.
+  std::vector<Meeting> met_;                            ///< In order.
+  std::vector<std::pair<BodyMask, std::size_t>> near_;  ///< A choice, and a place in `met_`.
   std::vector<Index> group_;
 };
 

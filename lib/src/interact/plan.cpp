@@ -114,7 +114,7 @@ class Planner {
       });
     }
     if (!far.empty() && work_.holds(top_.cells[index])) {
-      far_pairs_.push_back({index, std::move(far)});
+      append_all(far_pairs_.emplace_back(index, Buffer<Index>()).second, far);
     }
     return kept;
   }
@@ -242,12 +242,12 @@ class Planner {
         kernels.cell_cell(
             scene_.rules(),
             {sinks.nodes[cell], sinks.moments_of(cell), &sinks.sums[sinks.cells[cell].locals_at]},
-            sinks.arrays(), partners, nullptr, nullptr);
+            sinks.arrays(), partners.span(), nullptr, nullptr);
       }
     });
     for (const auto& pairs : far_pairs_) {
       if (work_.owner[top_.cells[pairs.first].first_patch] == work_.rank) {
-        for (const Index partner : pairs.second) {
+        for (const Index partner : pairs.second.span()) {
           plan_.top_interactions.cell_cell += pairs.first < partner ? 1 : 0;
         }
       }
@@ -280,7 +280,7 @@ class Planner {
   Horizon<Real> horizon_;
   Sorter sorter_;
   std::vector<bool> wanted_;  ///< By top cell: whether this rank has business at or below it.
-  std::vector<std::pair<Index, List>> far_pairs_;
+  std::vector<std::pair<Index, Buffer<Index>>> far_pairs_;
   Plan plan_;
 };
 

@@ -14,105 +14,114 @@ class Tally {
  public:
   /// Before each task, as the forest may have gained boundary cells.
   void start(const Forest<Real>& forest, std::size_t top_cells) {
-    forest_ = &forest;
-    if (!touched_.empty()) {  // The last task failed half way.
+    if (used_ != line) {  // The last task failed half way.
       *this = {};
-      forest_ = &forest;
     }
-    locals_slot_.resize(std::max(locals_slot_.size(), forest.cells.size()));
-    field_slot_.resize(locals_slot_.size());
-    last_touched_.resize(std::max(last_touched_.size(), top_cells));
+    forest_ = &forest;
+    locals_.slot.resize(std::max(locals_.slot.size(), forest.cells.size()));
+    fields_.slot.resize(locals_.slot.size());
+    last_entry_.resize(std::max(last_entry_.size(), top_cells));
   }
 
   /// Slots are offsets from `sums()`, which moves as they are handed out.
-  Index locals(Index cell) {
-    Index& slot = locals_slot_[cell];
-    if (slot == 0) {
-      slot = touch(cell, forest_->cells[cell].locals_at, forest_->kernels.expansions.local_stride,
-                   false);
-    }
-    return slot;
+  void find_locals(std::span<const Index> cells, Index* slots) {
+    const std::size_t length = forest_->kernels.expansions.local_stride;
+    find(locals_, cells, slots, [length](Index) { return length; });
   }
 
-  Index field(Index leaf) {
-    Index& slot = field_slot_[leaf];
-    if (slot == 0) {
-      const Cell& cell = forest_->open(leaf);
-      slot = touch(leaf, cell.field_at, forest_->field_length(cell.count), true);
-    }
-    return slot;
+  void find_fields(std::span<const Index> leaves, Index* slots) {
+    find(fields_, leaves, slots,
+         [this](Index leaf) { return forest_->field_length(forest_->cells[leaf].count); });
   }
 
   Real* sums() { return sums_.data(); }
 
   /// Posts a statement to each of the task's accounts, and leaves the tally empty.
   void post(const Task& task, Ledger<Real>& ledger) {
+    entries_.clear();
+    for (const Index cell : locals_.touched.span()) {
+      enter(cell, forest_->cells[cell].locals_at, forest_->kernels.expansions.local_stride,
+            locals_);
+    }
+    for (const Index leaf : fields_.touched.span()) {
+      const Cell& cell = forest_->cells[leaf];
+      enter(leaf, cell.field_at, forest_->field_length(cell.count), fields_);
+    }
+    std::size_t posted = 0;
     for (const Index account : task.accounts) {
       statement_.clear();
-      for (Index t = std::exchange(last_touched_[account], 0); t != 0;
-           t = touched_[t - 1].previous) {
-        const Touch& touch = touched_[t - 1];
-        if (touch.wanted) {
-          statement_.push_back({touch.at, touch.length, &sums_[touch.slot]});
-        }
+      for (Index e = std::exchange(last_entry_[account], 0); e != 0; e = entries_[e - 1].previous) {
+        *statement_.extend(1) = entries_[e - 1].line;
       }
-      ledger.post(account, task.patch, statement_);
+      ledger.post(account, task.patch, statement_.span());
+      posted += statement_.size();
     }
-    for (const Touch& touch : touched_) {
-      if (std::exchange(last_touched_[touch.account], 0) != 0 &&
-          forest_->nodes[touch.account].active()) {
-        throw Error(ErrorKind::internal, "a task touched a cell beyond its horizon");
-      }
-      (touch.is_field ? field_slot_ : locals_slot_)[touch.cell] = 0;
+    if (posted != entries_.size()) {
+      throw Error(ErrorKind::internal, "a task touched a cell beyond its horizon");
     }
-    touched_.clear();
+    locals_.touched.clear();
+    fields_.touched.clear();
     std::fill_n(sums_.data(), std::min(used_, sums_.size()), Real{0});
     used_ = line;
   }
 
   [[nodiscard]] std::size_t bytes() const {
-    return sums_.bytes() + touched_.capacity() * sizeof(Touch) +
-           2 * locals_slot_.capacity() * sizeof(Index);
+    return bytes_of(sums_, entries_, locals_.touched, fields_.touched) +
+           2 * locals_.slot.capacity() * sizeof(Index);
   }
 
  private:
-  struct Touch {
-    std::uint64_t at;
-    Index length;
-    Index account;
-    Index cell;
-    Index slot;
-    Index previous;  ///< One more than the number of the last touch in the same account, or 0.
-    bool is_field;
-    bool wanted;
+  struct Slots {
+    std::vector<Index> slot;  ///< By cell; 0 until it is touched.
+    Buffer<Index> touched;
+  };
+
+  struct Entry {
+    StatementLine<Real> line;
+    Index previous;  ///< One more than the number of the last entry in the same account, or 0.
   };
 
   /// Slots start on a cache line, and never at 0.
   static constexpr std::size_t line = 64 / sizeof(Real);
 
-  [[gnu::noinline]] Index touch(Index cell, std::size_t at, std::size_t length, bool is_field) {
-    const auto slot = static_cast<Index>(used_);
-    const Index account = forest_->cells[cell].account;
-    Index& last = last_touched_[account];
-    touched_.push_back({at, static_cast<Index>(length), account, cell, slot, last, is_field,
-                        forest_->nodes[cell].active()});
-    last = static_cast<Index>(touched_.size());
-    used_ += round_up(length, line);
+  template <class Length>
+  void find(Slots& known, std::span<const Index> cells, Index* slots, const Length& length_of) {
+    Index* table = known.slot.data();
+    Index* touched = known.touched.extend(cells.size());
+    auto used = static_cast<Index>(used_);
+    // Without a branch: which cells are new cannot be predicted.
+    for (const Index cell : cells) {
+      const Index is_new = table[cell] == 0 ? ~Index{0} : 0;
+      *slots++ = table[cell] |= used & is_new;
+      used += static_cast<Index>(round_up(length_of(cell), line)) & is_new;
+      *touched = cell;
+      touched += is_new & 1;
+    }
+    known.touched.resize(static_cast<std::size_t>(touched - known.touched.data()));
+    used_ = used;
     if (used_ > sums_.size()) {
       const std::size_t more = used_ + used_ / 2 - sums_.size();
       std::fill_n(sums_.extend(more), more, Real{0});
     }
-    return slot;
+  }
+
+  void enter(Index cell, std::size_t at, std::size_t length, Slots& known) {
+    const Index slot = std::exchange(known.slot[cell], 0);
+    if (forest_->nodes[cell].active()) {
+      Index& last = last_entry_[forest_->cells[cell].account];
+      *entries_.extend(1) = {{at, length, &sums_[slot]}, last};
+      last = static_cast<Index>(entries_.size());
+    }
   }
 
   const Forest<Real>* forest_ = nullptr;
   Buffer<Real> sums_;  ///< Zero beyond `used_`.
   std::size_t used_ = line;
-  std::vector<Index> locals_slot_;
-  std::vector<Index> field_slot_;
-  std::vector<Index> last_touched_;  ///< By account.
-  std::vector<Touch> touched_;
-  std::vector<StatementLine<Real>> statement_;
+  Slots locals_;
+  Slots fields_;
+  std::vector<Index> last_entry_;  ///< By account.
+  Buffer<Entry> entries_;
+  Buffer<StatementLine<Real>> statement_;
 };
 
 }  // namespace reactio::detail

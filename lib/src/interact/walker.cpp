@@ -2,9 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <limits>
-
-#include "tree/summary.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -99,10 +96,11 @@ void Walker<Real>::meet_far(Index sink) {
   if (partners.empty()) {
     return;
   }
-  const Index own = tally_.locals(sink);
+  Index own = 0;
+  tally_.find_locals({&sink, 1}, &own);
   slots_.resize(partners.size());
-  for (std::size_t i = 0; sources_.takes_results && i < partners.size(); ++i) {
-    slots_[i] = tally_.locals(partners[i]);
+  if (sources_.takes_results) {
+    tally_.find_locals(partners, slots_.data());
   }
   const Forest<Real>& forest = *sinks_.forest;
   scene_->kernels().expansions.cell_cell(
@@ -122,8 +120,10 @@ void Walker<Real>::meet_near(Role role, Index leaf, BodyMask chosen, Role partne
   // All slots first: handing one out may move the sums.
   const Index own = field_slot(role, leaf);
   slots_.resize(partners.size());
-  for (std::size_t i = 0; i < partners.size(); ++i) {
-    slots_[i] = field_slot(partner_role, partners[i]);
+  if (partner_role.takes_results) {
+    tally_.find_fields(partners, slots_.data());
+  } else {
+    std::fill_n(slots_.data(), partners.size(), 0);
   }
   runs_.resize(partners.size());
   std::uint64_t others = 0;
@@ -131,16 +131,13 @@ void Walker<Real>::meet_near(Role role, Index leaf, BodyMask chosen, Role partne
     runs_[i] = partner_role.forest->run(partners[i], sums_at(slots_[i]));
     others += runs_[i].count;
   }
-  const Node<Real>& node = role.forest->nodes[leaf];
-  // Floats cannot resolve what is left of the forces on a line: an endless radius asks for doubles.
-  const bool is_line = anisotropy(scene_->rules(), node, role.forest->moments_of(leaf)).is_line;
-  const double radius = is_line ? std::numeric_limits<double>::infinity() : node.radius;
   scene_->kernels().body_body(
       scene_->rules(),
-      {node.centre(), radius, role.forest->run(leaf, sums_at(own)), chosen, self, runs_}, scratch_);
+      {role.forest->nodes[leaf], role.forest->run(leaf, sums_at(own)), chosen, self, runs_},
+      scratch_);
   const auto count = static_cast<std::uint64_t>(std::popcount(chosen));
   counts_.body_body +=
-      count * others + (self ? count * (count - 1) / (sources_.takes_results ? 2 : 1) : 0);
+      count * others + (self ? count * (count - 1) / 2 * (sources_.takes_results ? 1 : 2) : 0);
 }
 
 /// Each wide leaf among the partners meets all its sinks at once, so that they fill the lanes.
@@ -161,30 +158,27 @@ void Walker<Real>::split_wide_leaves() {
 
 template <class Real>
 void Walker<Real>::split_leaf(Role role, Index leaf, Role cell_role, std::span<const Index> cells) {
-  const BodyRun<Real> run = role.forest->run(leaf, nullptr);
-  for (std::size_t first = 0; first < run.count; first += BodyNodes<Real>::most) {
-    splitter_.start(scene_->rules(), role.forest->nodes[leaf], run, first);
-    splitter_.sort(scene_->rules(), scene_->kernels(), *cell_role.forest, cell_role.takes_results,
-                   cells);
+  SplitLeaf<Real> split{role.forest->nodes[leaf], role.forest->run(leaf, nullptr)};
+  splitter_.sort(scene_->rules(), scene_->kernels(), split, *cell_role.forest,
+                 cell_role.takes_results, cells);
 
-    const std::span<const Index> far = splitter_.far_cells.span();
-    const Index own = field_slot(role, leaf);
-    slots_.resize(far.size());
-    for (std::size_t i = 0; i < far.size(); ++i) {
-      slots_[i] = cell_role.takes_results ? tally_.locals(far[i]) : 0;
-      counts_.cell_body += static_cast<std::uint64_t>(std::popcount(splitter_.far_choices[i]));
-    }
-    scene_->kernels().expansions.cell_bodies(
-        scene_->rules(),
-        {splitter_.bodies(), own == 0 ? nullptr : sums_at(own) + first,
-         scene_->kernels().field_stride(run.count)},
-        cell_role.forest->arrays(), far, splitter_.far_choices.data(),
-        cell_role.takes_results ? tally_.sums() : nullptr, slots_.data());
-
-    splitter_.for_each_near_group([&](BodyMask chosen, std::span<const Index> leaves) {
-      meet_near(role, leaf, chosen << first, cell_role, leaves, false);
-    });
+  const std::span<const Index> far = splitter_.far_cells.span();
+  const Index own = field_slot(role, leaf);
+  slots_.resize(far.size());
+  if (cell_role.takes_results) {
+    tally_.find_locals(far, slots_.data());
   }
+  for (const BodyMask chosen : splitter_.far_choices.span()) {
+    counts_.cell_body += static_cast<std::uint64_t>(std::popcount(chosen));
+  }
+  split.bodies.field = sums_at(own);
+  scene_->kernels().expansions.cell_bodies(
+      scene_->rules(), split, cell_role.forest->arrays(), far, splitter_.far_choices.data(),
+      cell_role.takes_results ? tally_.sums() : nullptr, slots_.data());
+
+  splitter_.for_each_near_group([&](BodyMask chosen, std::span<const Index> leaves) {
+    meet_near(role, leaf, chosen, cell_role, leaves, false);
+  });
 }
 
 template class Walker<float>;

@@ -37,7 +37,13 @@ class Walker {
   void split_wide_leaves();
   void split_leaf(Role role, Index leaf, Role cell_role, std::span<const Index> cells);
 
-  Index field_slot(Role role, Index leaf) { return role.takes_results ? tally_.field(leaf) : 0; }
+  Index field_slot(Role role, Index leaf) {
+    Index slot = 0;
+    if (role.takes_results) {
+      tally_.find_fields({&leaf, 1}, &slot);
+    }
+    return slot;
+  }
   Real* sums_at(Index slot) { return slot == 0 ? nullptr : tally_.sums() + slot; }
 
   const Scene<Real>* scene_ = nullptr;

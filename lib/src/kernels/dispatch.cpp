@@ -6,7 +6,13 @@
 
 namespace reactio::detail {
 
-Target available_targets() { return hwy::SupportedTargets() & HWY_TARGETS; }
+std::vector<Target> available_targets() {
+  std::vector<Target> targets;
+  for (Target rest = hwy::SupportedTargets() & HWY_TARGETS; rest != 0; rest &= rest - 1) {
+    targets.push_back(rest & -rest);
+  }
+  return targets;
+}
 
 std::string target_name(Target target) {
   switch (target) {
@@ -41,6 +47,7 @@ template <class Real>
 Kernels<Real> select_kernels(Target target, const Rules& rules) {
   Kernels<Real> kernels{};
   select_walk_kernels(target, kernels);
+  select_body_kernels(target, kernels);
   kernels.body_body = select_pair_kernel<Real>(target);
   kernels.expansions = group_of<Real>(rules.order)(target, rules.order, !rules.softened);
   return kernels;

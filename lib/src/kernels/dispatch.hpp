@@ -42,6 +42,8 @@ struct Kernels;
 template <class Real>
 void select_walk_kernels(Target target, Kernels<Real>& kernels);
 template <class Real>
+void select_body_kernels(Target target, Kernels<Real>& kernels);
+template <class Real>
 PairKernel<Real> select_pair_kernel(Target target);
 template <class Real, int LastOrder>
 ExpansionKernels<Real> select_expansions(Target target, int order, bool harmonic);

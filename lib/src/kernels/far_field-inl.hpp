@@ -9,8 +9,6 @@
 #define REACTIO_FAR_FIELD_INL
 #endif
 
-#include <bit>
-
 #include "kernels/lanes-inl.hpp"
 #include "kernels/taylor-inl.hpp"
 
@@ -34,19 +32,32 @@ HWY_NOINLINE Vec<Real> expand(Kernel shape, Mask<Real> busy, const Vecs<Real, 3>
 template <class B, class Real>
 HWY_NOINLINE void gather_sources(CellArrays<Real> cells, const Index* indices, std::size_t count,
                                  NodeLanes<Real>& nodes, Source<B, Real>& source) {
-  nodes.gather_from(cells.nodes, indices, count, false, !B::harmonic);
+  const Rows<Real> rows(indices, count);
+  nodes.template gather_from<B::harmonic ? 8 : 16>(cells.nodes, rows.data());
   source.mass = nodes.side().mass;
-  std::array<const Real*, lanes<Real>> rows;
-  point_at<const Real, Real>(cells.moments, B::moment_stride, indices, count, rows);
-  gather<B::moment_stride>(rows.data(), 0, source.moments.data());
+  gather<B::moment_stride, B::moment_stride>(cells.moments, rows.data(), source.moments.data());
 }
 
+/// Locals that nearly fill their last vector go faster as whole ones.
+template <class B, class Real>
+inline constexpr std::size_t reaction_length =
+    4 * (B::local_stride % lanes<Real>) > 2 * lanes<Real> ? round_up(B::local_stride, lanes<Real>)
+                                                          : B::local_stride;
+
 /// Adds each lane of the locals at its slot. Idle lanes hold zeros.
-template <std::size_t Stride, class Real>
+template <std::size_t Length, class Real>
 HWY_NOINLINE void react(Vec<Real>* locals, Real* reactions, const Index* slots, std::size_t count) {
-  std::array<Real*, lanes<Real>> rows;
-  point_at<Real, Real>(reactions, 1, slots, count, rows);
-  scatter_add<Stride>(locals, rows.data());
+  scatter_add<Length>(locals, reactions, Rows<Real>(slots, count).data());
+}
+
+/// One cell in every lane.
+template <class B, class Real>
+HWY_INLINE void spread(const Node<Real>& node, const Real* moments, Source<B, Real>& source) {
+  source.mass = splat<Real>(node.mass);
+  REACTIO_UNROLL
+  for (std::size_t i = 0; i != B::moments.size(); ++i) {
+    source.moments[i] = splat<Real>(moments[i]);
+  }
 }
 
 template <class Real, std::size_t N>
@@ -62,13 +73,9 @@ void cell_cell(const Rules& rules, CellRef<Real> sink, CellArrays<Real> cells,
   const Side<Real> a = side_of(sink.node);
   const Vec<Real>* nothing = zeros<Real, B::local_stride>();
   Source<B, Real> own;
-  own.mass = a.mass;
-  REACTIO_UNROLL
-  for (std::size_t i = 0; i != B::moments.size(); ++i) {
-    own.moments[i] = splat<Real>(sink.moments[i]);
-  }
+  spread(sink.node, sink.moments, own);
   Vecs<Real, B::local_stride> total;
-  Vecs<Real, B::local_stride> back;
+  Vecs<Real, reaction_length<B, Real>> back;
   std::fill(back.begin() + B::locals.size(), back.end(), splat<Real>(0));
   for (std::size_t first = 0; first < partners.size(); first += lanes<Real>) {
     const std::size_t left = partners.size() - first;
@@ -89,7 +96,7 @@ void cell_cell(const Rules& rules, CellRef<Real> sink, CellArrays<Real> cells,
       contract<B, 0, B::order, Real>(
           own, derivatives.data(), local_scales<B::order, Real>(hn::Neg(inverse), b.radius).data(),
           nothing, back.data());
-      react<B::local_stride>(back.data(), reactions, slots + first, left);
+      react<reaction_length<B, Real>>(back.data(), reactions, slots + first, left);
     }
   }
   if (!partners.empty()) {
@@ -97,90 +104,71 @@ void cell_cell(const Rules& rules, CellRef<Real> sink, CellArrays<Real> cells,
   }
 }
 
-/// The field at some bodies, still spread over the lanes.
+/// Adds what a cell does to a vector of bodies to their field.
 template <class B, class Real>
-class BodySums {
- public:
-  /// Adds what a cell in each lane does to a body.
-  HWY_INLINE void add(const Rules& rules, std::size_t body, const Source<B, Real>& cells,
-                      const Vec<Real>* derivatives, Vec<Real> inverse) {
-    Vec<Real>* sums = sums_[body].data();
-    const Vec<Real>* before = (begun_ >> body & 1U) != 0 ? sums : zeros<Real, columns>();
-    const auto scale = powers<2, Real>(inverse, inverse);
-    contract<B, 0, 1, Real>(cells, derivatives, scale.data(), before, sums);
-    if (rules.tidal) {
-      contract<B, 2, 2, Real>(cells, derivatives, scale.data(), before + 4, sums + 4);
-    }
-    begun_ |= Choice<Real>{1} << body;
-  }
-
-  HWY_INLINE void add_to_field(const Rules& rules, const BodyNodes<Real>& bodies) {
-    for (Choice<Real> rest = begun_; rest != 0; rest &= rest - 1) {
-      const auto body = static_cast<std::size_t>(std::countr_zero(rest));
-      Vecs<Real, columns>& sums = sums_[body];
-      std::array<Real, columns + lanes<Real>> totals;
-      store_sums<4>(sums.data(), totals.data());
-      if (rules.tidal) {
-        if constexpr (B::harmonic) {
-          sums[9] = hn::Neg(sums[4] + sums[7]);  // zz = -(xx + yy).
-        }
-        store_sums<6>(&sums[4], &totals[4]);
-      }
-      for (std::size_t c = 0; c < rules.field_columns(); ++c) {
-        bodies.field[c * bodies.field_stride + body] += totals[c];
-      }
+HWY_INLINE void add_to_bodies(const Rules& rules, const Source<B, Real>& cell,
+                              const Vec<Real>* derivatives, Vec<Real> inverse, Real* field,
+                              std::size_t stride) {
+  Vecs<Real, 10> sums;
+  const auto scale = powers<2, Real>(inverse, inverse);
+  contract<B, 0, 1, Real>(cell, derivatives, scale.data(), zeros<Real, 4>(), sums.data());
+  if (rules.tidal) {
+    contract<B, 2, 2, Real>(cell, derivatives, scale.data(), zeros<Real, 6>(), &sums[4]);
+    if constexpr (B::harmonic) {
+      sums[9] = hn::Neg(sums[4] + sums[7]);  // zz = -(xx + yy).
     }
   }
+  for (std::size_t c = 0; c < rules.field_columns(); ++c) {
+    add_to(sums[c], field + c * stride);
+  }
+}
 
- private:
-  static constexpr std::size_t columns = 10;
-  std::array<Vecs<Real, columns>, BodyNodes<Real>::most> sums_;
-  Choice<Real> begun_ = 0;
-};
-
-/// Some bodies, one at a time, against a list of cells, one to a lane.
+/// Some cells, one at a time, against a leaf's bodies, one to a lane. A wide leaf meets too few
+/// cells in one task for those to fill the lanes.
 template <class B, class Real>
-void cell_bodies(const Rules& rules, const BodyNodes<Real>& bodies, CellArrays<Real> cells,
-                 std::span<const Index> partners, const Choice<Real>* chosen, Real* reactions,
+void cell_bodies(const Rules& rules, SplitLeaf<Real> leaf, CellArrays<Real> cells,
+                 std::span<const Index> partners, const BodyMask* chosen, Real* reactions,
                  const Index* slots) {
-  BodySums<B, Real> on_bodies;
-  for (std::size_t first = 0; first < partners.size(); first += lanes<Real>) {
-    const std::size_t left = partners.size() - first;
-    NodeLanes<Real> nodes;
+  const std::size_t stride = round_up(leaf.bodies.count, lanes<Real>);
+  for (std::size_t i = 0; i < partners.size(); ++i) {
+    const Node<Real>& cell = cells.nodes[partners[i]];
+    const Side<Real> b = side_of(cell);
+    const Vec3 centre = cell.centre();
     Source<B, Real> source;
-    gather_sources(cells, &partners[first], left, nodes, source);
-    const Side<Real> b = nodes.side();
-    const auto choices = load_choices<Real>(chosen + first, left);
-    Vecs<Real, B::local_stride> back;
-    clear<Real>(back);
-    for (std::size_t i = 0; i < bodies.nodes.size(); ++i) {
-      const Mask<Real> busy = choosing<Real>(choices, i);
-      if (hn::AllFalse(Tag<Real>(), busy)) {
+    spread(cell, cells.moments + partners[i] * B::moment_stride, source);
+    Vecs<Real, B::locals.size()> back;
+    const Vec<Real>* before = zeros<Real, B::local_stride>();
+    for (std::size_t first = 0; first < stride; first += lanes<Real>) {
+      if ((chosen[i] >> first & all_of(lanes<Real>)) == 0) {
         continue;
       }
-      const Side<Real> a = side_of(bodies.nodes[i]);
+      const BodyLanes<Real> lane(rules, leaf, chosen[i], first, centre);
       Full<Real, B::order> derivatives;
       const Vec<Real> inverse =
-          expand<B, Real>(rules.kernel, busy, nodes.separation(bodies.nodes[i]),
-                          SofteningRange<Real>(a, b).typical_square(), derivatives.data());
-      if (bodies.field != nullptr) {
+          expand<B, Real>(rules.kernel, lane.busy, lane.separation,
+                          SofteningRange<Real>(lane.side, b).typical_square(), derivatives.data());
+      if (leaf.bodies.field != nullptr) {
         source.ratio = hn::Neg(b.radius * inverse);
-        on_bodies.add(rules, i, source, derivatives.data(), inverse);
+        add_to_bodies(rules, source, derivatives.data(), inverse, leaf.bodies.field + first,
+                      stride);
       }
       if (reactions != nullptr) {
-        const auto scale = local_scales<B::order, Real>(hn::Neg(inverse), b.radius);
+        auto scale = local_scales<B::order, Real>(hn::Neg(inverse), b.radius);
+        REACTIO_UNROLL
+        for (Vec<Real>& factor : scale) {
+          factor = factor * lane.side.mass;
+        }
         REACTIO_UNROLL_PASS
         for (std::size_t j = 0; j != B::locals.size(); ++j) {
-          back[j] =
-              hn::MulAdd(derivatives[B::locals[j].a], a.mass * scale[B::locals[j].k], back[j]);
+          back[j] = hn::MulAdd(derivatives[B::locals[j].a], scale[B::locals[j].k], before[j]);
         }
+        before = back.data();
       }
     }
     if (reactions != nullptr) {
-      react<B::local_stride>(back.data(), reactions, slots + first, left);
+      add_sums<B::locals.size()>(before, reactions + slots[i]);
     }
   }
-  on_bodies.add_to_field(rules, bodies);
 }
 
 }  // namespace reactio::detail::HWY_NAMESPACE

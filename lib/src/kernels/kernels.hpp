@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "kernels/operands.hpp"
 
@@ -31,20 +32,37 @@ struct RoughField {
   double gradient;  ///< sum m / r^3, with no cancellation.
 };
 
+struct LeafExtent {
+  Vec3 low, high;
+  Vec3 moment;  ///< sum m (x - x of the first body).
+  double mass;
+};
+
+/// About a centre.
+struct LeafSpread {
+  double furthest_square;
+  double second_moment;  ///< sum m |x - centre|^2.
+};
+
+/// sum m a, and then sum m |a|.
+using NetForce = std::array<double, 4>;
+
 template <class Real>
 struct Kernels {
   std::size_t lanes;
   /// Sorts the partners of a sink, dropping pairs in which nothing is active.
   void (*classify)(const Rules&, const Node<Real>& sink, const Node<Real>* nodes,
                    std::span<const Index> partners, Verdicts& ends);
-  /// far[i] becomes those of the bodies in chosen[i] that are well separated from cell i.
-  void (*far_bodies)(const Rules&, std::span<const Node<Real>> bodies, const Node<Real>* nodes,
-                     std::span<const Index> cells, bool cells_take_results,
-                     const Choice<Real>* chosen, Choice<Real>* far);
+  /// Those of the chosen bodies that are well separated from the cell.
+  BodyMask (*far_bodies)(const Rules&, SplitLeaf<Real> leaf, BodyMask chosen,
+                         const Node<Real>& cell, bool cell_takes_results);
   PairKernel<Real> body_body;
   /// sums[i] += values[i], for a multiple of four values.
   void (*add)(const Real* values, std::size_t count, Real* sums);
   RoughField (*rough_field)(const Balls<Real>&, const std::array<Real, 3>& at, Real softening);
+  LeafExtent (*leaf_extent)(const double* columns, std::size_t count);
+  LeafSpread (*leaf_spread)(const double* columns, std::size_t count, const Vec3& centre);
+  void (*add_forces)(BodyRun<Real> bodies, NetForce& net);
   ExpansionKernels<Real> expansions;
 
   /// The length of one column of a leaf's field.
@@ -53,8 +71,8 @@ struct Kernels {
   }
 };
 
-/// The targets that this build and this processor both have. A lower bit is a better target.
-Target available_targets();
+/// The targets that this build and this processor both have, the best and lowest first.
+std::vector<Target> available_targets();
 std::string target_name(Target target);
 
 template <class Real>

@@ -1,10 +1,12 @@
-// Cells, one to a lane.
+// Cells or bodies, one to a lane.
 #if defined(REACTIO_LANES_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef REACTIO_LANES_INL
 #undef REACTIO_LANES_INL
 #else
 #define REACTIO_LANES_INL
 #endif
+
+#include <bit>
 
 #include "kernels/simd-inl.hpp"
 
@@ -25,20 +27,33 @@ HWY_INLINE Side<Real> side_of(const Node<Real>& node) {
           splat<Real>(node.most_softening)};
 }
 
-/// The addresses of a vector's worth of records. Idle lanes repeat the last.
-template <class T, class Real>
-HWY_INLINE void point_at(T* base, std::size_t stride, const Index* indices, std::size_t count,
-                         std::array<T*, lanes<Real>>& rows) {
-  if (count >= lanes<Real>) {
-    for (std::size_t l = 0; l < lanes<Real>; ++l) {
-      rows[l] = base + indices[l] * stride;
-    }
-  } else {
-    for (std::size_t l = 0; l < lanes<Real>; ++l) {
-      rows[l] = base + indices[std::min(l, count - 1)] * stride;
+/// A vector's worth of a list, which must have room for that. Idle lanes repeat the first.
+template <class Real>
+class Rows {
+ public:
+  HWY_INLINE Rows(const Index* list, std::size_t count) : rows_(list) {
+    if (count < lanes<Real>) {
+      // Scalar loads would stall on a wider store.
+      const hn::CappedTag<Index, std::min<std::size_t>(lanes<Real>, 8)> d;
+      const auto limit = hn::Set(d, static_cast<Index>(count));
+      REACTIO_UNROLL
+      for (Index l = 0; l < lanes<Real>; l += hn::MaxLanes(d)) {
+        hn::StoreU(
+            hn::IfThenElse(hn::Iota(d, l) < limit, hn::LoadU(d, list + l), hn::Set(d, *list)), d,
+            &padded_[l]);
+      }
+      rows_ = padded_.data();
     }
   }
-}
+  Rows(const Rows&) = delete;
+  Rows& operator=(const Rows&) = delete;
+
+  [[nodiscard]] const Index* data() const { return rows_; }
+
+ private:
+  const Index* rows_;
+  std::array<Index, lanes<Real>> padded_;
+};
 
 /// A node in each lane, as its 16 members.
 template <class Real>
@@ -46,22 +61,11 @@ struct NodeLanes {
   static constexpr std::size_t members = sizeof(Node<Real>) / sizeof(Real);
   Vecs<Real, members> column;
 
-  /// Loads the geometry, and what else is asked for.
-  HWY_INLINE void gather_from(const Node<Real>* nodes, const Index* indices, std::size_t count,
-                              bool weights, bool softening) {
-    std::array<const Real*, lanes<Real>> rows;
-    point_at<const Real, Real>(nodes->high.data(), members, indices, count, rows);
-    gather<8>(rows.data(), 0, column.data());
-    if (weights) {
-      gather<4>(rows.data(), 8, &column[8]);
-    } else {
-      column[8] = column[9] = column[10] = column[11] = splat<Real>(0);
-    }
-    if (softening) {
-      gather<4>(rows.data(), 12, &column[12]);
-    } else {
-      column[12] = column[13] = splat<Real>(0);
-    }
+  /// Loads the first `Count` members: 8 for the geometry, 12 with the weights, 16 for all.
+  template <std::size_t Count>
+  HWY_INLINE void gather_from(const Node<Real>* nodes, const Index* rows) {
+    clear<Real>(column);
+    gather<Count, members>(nodes->high.data(), rows, column.data());
   }
 
   [[nodiscard]] HWY_INLINE Side<Real> side() const {
@@ -96,22 +100,41 @@ struct SofteningRange {
   }
 };
 
+/// Bit l is lane l.
 template <class Real>
-using ChoiceTag = hn::RebindToUnsigned<Tag<Real>>;
-
-/// The choices of a vector of cells; idle lanes choose nothing.
-template <class Real>
-HWY_INLINE auto load_choices(const Choice<Real>* chosen, std::size_t count) {
-  const ChoiceTag<Real> d;
-  return hn::IfThenElseZero(hn::RebindMask(d, first_lanes<Real>(count)), hn::LoadU(d, chosen));
+HWY_INLINE BodyMask bits_of(Mask<Real> mask) {
+  static_assert(std::endian::native == std::endian::little);
+  BodyMask bits = 0;
+  hn::StoreMaskBits(Tag<Real>(), mask, reinterpret_cast<std::uint8_t*>(&bits));
+  return bits;
 }
 
-/// The lanes that choose a body.
-template <class Real, class Choices>
-HWY_INLINE Mask<Real> choosing(Choices choices, std::size_t body) {
-  const auto bit = hn::Set(ChoiceTag<Real>(), Choice<Real>{1} << body);
-  return hn::RebindMask(Tag<Real>(), hn::TestBit(choices, bit));
-}
+/// A vector of a leaf's bodies, from `first` on. Those not chosen are massless, and at the origin.
+template <class Real>
+struct BodyLanes {
+  Mask<Real> busy;
+  Vecs<Real, 3> separation;  ///< From the origin to the bodies.
+  Side<Real> side;
+
+  HWY_INLINE BodyLanes(const Rules& rules, SplitLeaf<Real> leaf, BodyMask chosen, std::size_t first,
+                       const Vec3& origin)
+      : side(side_of(leaf.node)) {
+    const BodyMask bits = chosen >> first & all_of(lanes<Real>);
+    busy = hn::LoadMaskBits(Tag<Real>(), reinterpret_cast<const std::uint8_t*>(&bits));
+    const double* columns = leaf.bodies.columns + first;
+    const std::size_t count = leaf.bodies.count;
+    REACTIO_UNROLL
+    for (std::size_t k = 0; k < 3; ++k) {
+      separation[k] = hn::IfThenElseZero(busy, load_offsets<Real>(columns + k * count, origin[k]));
+    }
+    side.mass = hn::IfThenElseZero(busy, load_offsets<Real>(columns + 3 * count, 0));
+    side.radius = side.roughness = splat<Real>(0);
+    if (rules.softening_varies) {
+      side.least_softening = side.most_softening =
+          hn::IfThenElseZero(busy, load_offsets<Real>(columns + 4 * count, 0));
+    }
+  }
+};
 
 }  // namespace reactio::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -85,7 +85,7 @@ PackedList<Work> pack(const Rules rules, const NearField<Real>& near, Buffer<std
   scratch.clear();
   auto* data = reinterpret_cast<Work*>(scratch.extend(columns * stride * sizeof(Work)));
   PackedList<Work> list{data, stride, 0, 0, near.self};
-  const Vec3 origin = sizeof(Work) == sizeof(double) ? Vec3{} : near.origin;
+  const Vec3 origin = sizeof(Work) == sizeof(double) ? Vec3{} : near.leaf.centre();
 
   append(rules, origin, near.sinks, list);
   if (near.chosen != all_of(near.sinks.count)) {
@@ -110,13 +110,14 @@ PackedList<Work> pack(const Rules rules, const NearField<Real>& near, Buffer<std
   return list;
 }
 
-template <class Work, class Real>
-HWY_INLINE void hand_back(std::size_t columns, const PackedList<Work>& list, std::size_t first,
-                          const BodyRun<Real>& run) {
+template <std::size_t Columns, class Work, class Real>
+HWY_INLINE void hand_back_columns(const PackedList<Work>& list, std::size_t first,
+                                  const BodyRun<Real>& run) {
   const std::size_t stride = round_up(run.count, lanes<Real>);
   Real* field = run.field;
   for (std::size_t i = 0; i < stride; i += lanes<Real>) {
-    for (std::size_t c = 0; c < columns; ++c) {
+    REACTIO_UNROLL
+    for (std::size_t c = 0; c < Columns; ++c) {
       const Work* from = list.column(list.field + c) + first + i;
       if constexpr (sizeof(Work) == sizeof(Real)) {
         add_to(load(from), field + c * stride + i);
@@ -127,6 +128,12 @@ HWY_INLINE void hand_back(std::size_t columns, const PackedList<Work>& list, std
   }
 }
 
+template <class Work, class Real>
+HWY_INLINE void hand_back(bool tidal, const PackedList<Work>& list, std::size_t first,
+                          const BodyRun<Real>& run) {
+  tidal ? hand_back_columns<10>(list, first, run) : hand_back_columns<4>(list, first, run);
+}
+
 /// Sums in precision `Work`. Changes nothing, and says so, if that is too coarse for some pair.
 template <class Work, class Real>
 bool try_near_field(const Rules& rules, const NearField<Real>& near, Buffer<std::byte>& scratch) {
@@ -135,20 +142,20 @@ bool try_near_field(const Rules& rules, const NearField<Real>& near, Buffer<std:
   const double closeness = sweep_list(rules, list, mutual || near.partners.empty());
   if constexpr (sizeof(Work) == sizeof(float)) {
     // Offsets are rounded in proportion to the radius, and 1 / s^3 must stay in range.
-    const double resolved = std::max(near.radius * 0x1p-23 / rules.pair_error, 1e-9);
+    const double resolved = std::max(near.leaf.radius * 0x1p-23 / rules.pair_error, 1e-9);
     if (!(closeness * resolved < 1)) {
       return false;
     }
   }
 
-  const std::size_t columns = rules.field_columns();
+  const bool tidal = rules.tidal;
   if (near.sinks.field != nullptr && near.chosen == all_of(near.sinks.count)) {
-    hand_back(columns, list, 0, near.sinks);
+    hand_back(tidal, list, 0, near.sinks);
   } else if (near.sinks.field != nullptr) {
     const std::size_t stride = round_up(near.sinks.count, lanes<Real>);
     std::size_t i = 0;
     for (BodyMask rest = near.chosen; rest != 0; rest &= rest - 1, ++i) {
-      for (std::size_t c = 0; c < columns; ++c) {
+      for (std::size_t c = 0; c < rules.field_columns(); ++c) {
         near.sinks.field[c * stride + static_cast<std::size_t>(std::countr_zero(rest))] +=
             static_cast<Real>(list.column(list.field + c)[i]);
       }
@@ -156,11 +163,7 @@ bool try_near_field(const Rules& rules, const NearField<Real>& near, Buffer<std:
   }
   std::size_t first = list.sinks;
   for (const BodyRun<Real>& run : near.partners.first(mutual ? near.partners.size() : 0)) {
-    if (columns == 4) {
-      hand_back(4, list, first, run);
-    } else {
-      hand_back(columns, list, first, run);
-    }
+    hand_back(tidal, list, first, run);
     first += run.count;
   }
   return true;
@@ -168,7 +171,7 @@ bool try_near_field(const Rules& rules, const NearField<Real>& near, Buffer<std:
 
 template <class Real>
 void body_body(const Rules& rules, const NearField<Real>& near, Buffer<std::byte>& scratch) {
-  if (!try_near_field<Real>(rules, near, scratch)) {
+  if (near.leaf.is_leaf == leaf_on_a_line || !try_near_field<Real>(rules, near, scratch)) {
     try_near_field<double>(rules, near, scratch);
   }
 }

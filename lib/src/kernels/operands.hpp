@@ -11,7 +11,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <type_traits>
 
 #include "reactio/options.hpp"
 #include "support/buffer.hpp"
@@ -34,6 +33,10 @@ constexpr BodyMask all_of(std::size_t count) {
   return count == max_leaf_size ? ~BodyMask{0} : (BodyMask{1} << count) - 1;
 }
 
+inline constexpr int plain_leaf = 1;
+/// Floats cannot resolve what is left of the forces on a line.
+inline constexpr int leaf_on_a_line = 2;
+
 /// A cell as the criterion sees it. Kernels load it four members at a time, so their order matters.
 template <class Real>
 struct Node {
@@ -44,7 +47,7 @@ struct Node {
   Real roughness;   ///< In [0, 1]: how strong the neglected multipoles are, for this radius.
   Real acc_weight;  ///< 1 / (the error in |a| allowed to one interaction); 0 if nothing is active.
   Real pot_weight;  ///< The same for the potential.
-  Real is_leaf;
+  Real is_leaf;     ///< 0, `plain_leaf` or `leaf_on_a_line`.
   Real least_softening;
   Real most_softening;
   Real rms_radius;
@@ -106,18 +109,12 @@ struct CellRef {
   Real* locals;
 };
 
-/// Some bodies of a leaf, as nodes of no size.
+/// A leaf whose bodies meet cells one by one, as nodes of no size.
 template <class Real>
-struct BodyNodes {
-  static constexpr std::size_t most = 32;
-  std::span<const Node<Real>> nodes;
-  Real* field;  ///< At the first of them; null where no result is wanted.
-  std::size_t field_stride;
+struct SplitLeaf {
+  const Node<Real>& node;
+  BodyRun<Real> bodies;
 };
-
-/// Bit i stands for body node i. As wide as a real, so that choices line up with the lanes.
-template <class Real>
-using Choice = std::conditional_t<sizeof(Real) == sizeof(float), std::uint32_t, std::uint64_t>;
 
 /// The kernels of one order.
 template <class Real>
@@ -128,12 +125,13 @@ struct ExpansionKernels {
   /// From `count` children that lie side by side.
   void (*combine_moments)(const Node<Real>& parent, CellArrays<Real> children, std::size_t count,
                           Real* moments);
-  /// Partner i's reaction is added at reactions + slots[i], unless `reactions` is null.
+  /// Partner i's reaction is added at reactions + slots[i], unless `reactions` is null. A slot is
+  /// padded to whole vectors, and both lists need room for a vector beyond their ends.
   void (*cell_cell)(const Rules&, CellRef<Real> sink, CellArrays<Real> cells,
                     std::span<const Index> partners, Real* reactions, const Index* slots);
   /// Cell i meets the bodies in chosen[i]. Reactions are as above.
-  void (*cell_bodies)(const Rules&, const BodyNodes<Real>& bodies, CellArrays<Real> cells,
-                      std::span<const Index> partners, const Choice<Real>* chosen, Real* reactions,
+  void (*cell_bodies)(const Rules&, SplitLeaf<Real> leaf, CellArrays<Real> cells,
+                      std::span<const Index> partners, const BodyMask* chosen, Real* reactions,
                       const Index* slots);
   /// Adds the parent's expansion to those of `count` children that lie side by side.
   void (*pass_down)(const Node<Real>& parent, const Real* locals, const Node<Real>* children,
@@ -144,8 +142,7 @@ struct ExpansionKernels {
 /// The chosen bodies of one leaf against whole other leaves, and perhaps against each other.
 template <class Real>
 struct NearField {
-  Vec3 origin;    ///< Single-precision offsets are taken from here,
-  double radius;  ///< and the sinks lie this close to it.
+  const Node<Real>& leaf;  ///< Single-precision offsets are taken from its centre.
   BodyRun<Real> sinks;
   BodyMask chosen;
   bool self;

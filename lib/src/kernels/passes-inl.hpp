@@ -74,12 +74,10 @@ void combine_moments(const Node<Real>& parent, CellArrays<Real> children, std::s
   for (std::size_t first = 0; first < count; first += lanes<Real>) {
     const std::size_t left = count - first;
     NodeLanes<Real> nodes;
-    nodes.gather_from(children.nodes, &child_indices[first], left, false, false);
-    std::array<const Real*, lanes<Real>> rows;
-    point_at<const Real, Real>(children.moments, B::moment_stride, &child_indices[first], left,
-                               rows);
+    const Rows<Real> rows(&child_indices[first], left);
+    nodes.template gather_from<8>(children.nodes, rows.data());
     Vecs<Real, B::moment_stride> kept;
-    gather<B::moment_stride>(rows.data(), 0, kept.data());
+    gather<B::moment_stride, B::moment_stride>(children.moments, rows.data(), kept.data());
 
     const Vec<Real> present = hn::IfThenElseZero(first_lanes<Real>(left), splat<Real>(1));
     const auto power = powers<most, Real>(present, nodes.side().radius * inverse);
@@ -124,7 +122,8 @@ void pass_down(const Node<Real>& parent, const Real* locals, const Node<Real>* c
   for (std::size_t first = 0; first < count; first += lanes<Real>) {
     const std::size_t left = count - first;
     NodeLanes<Real> nodes;
-    nodes.gather_from(children, &child_indices[first], left, false, false);
+    const Rows<Real> rows(&child_indices[first], left);
+    nodes.template gather_from<8>(children, rows.data());
     const Vecs<Real, 3> x = scaled<Real>(nodes.separation(parent), splat<Real>(-1));
     Full<Real, B::order> full;
     REACTIO_UNROLL_PASS
@@ -138,15 +137,17 @@ void pass_down(const Node<Real>& parent, const Real* locals, const Node<Real>* c
     Vecs<Real, B::local_stride> kept;
     REACTIO_UNROLL_PASS
     for (std::size_t i = 0; i < B::local_stride; ++i) {
-      kept[i] = i < B::locals.size() ? full[B::locals[i].a] * power[std::max(B::locals[i].k - 2, 0)]
-                                     : splat<Real>(0);
+      kept[i] =
+          i < B::locals.size()
+              ? hn::IfThenElseZero(first_lanes<Real>(left),
+                                   full[B::locals[i].a] * power[std::max(B::locals[i].k - 2, 0)])
+              : splat<Real>(0);
     }
-    std::array<Real, B::local_stride> spare{};
-    std::array<Real*, lanes<Real>> rows;
+    std::array<Index, lanes<Real>> slots;
     for (std::size_t l = 0; l < lanes<Real>; ++l) {
-      rows[l] = l < left ? child_locals + (first + l) * B::local_stride : spare.data();
+      slots[l] = rows.data()[l] * B::local_stride;
     }
-    scatter_add<B::local_stride>(kept.data(), rows.data());
+    scatter_add<B::local_stride>(kept.data(), child_locals, slots.data());
   }
 }
 

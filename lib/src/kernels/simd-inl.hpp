@@ -12,6 +12,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <type_traits>
 
 #include "kernels/operands.hpp"
 
@@ -133,31 +134,46 @@ HWY_INLINE Vec<Real> inverse_root(Vec<Real> x) {
   }
 }
 
-/// Block b of the result is loaded from rows[b * block] + offset.
+/// A record for each block of a vector.
+template <class T>
+using BlockRecords = std::array<T*, lanes<std::remove_const_t<T>> / block<std::remove_const_t<T>>>;
+
+/// The records of lane k of each block.
+template <std::size_t Stride, class T>
+HWY_INLINE BlockRecords<T> records_at(T* base, const Index* rows, std::size_t k) {
+  BlockRecords<T> records;
+  REACTIO_UNROLL
+  for (std::size_t b = 0; b < records.size(); ++b) {
+    records[b] = base + rows[b * block<std::remove_const_t<T>> + k] * Stride;
+  }
+  return records;
+}
+
+/// Block b of the result is loaded from records[b] + offset.
 template <class Real, class D>
-HWY_INLINE hn::Vec<D> load_blocks(D d, const Real* const* rows, std::size_t offset) {
-  constexpr std::size_t width = hn::MaxLanes(D());
-  if constexpr (width == block<Real>) {
-    return hn::LoadU(d, *rows + offset);
+HWY_INLINE hn::Vec<D> load_blocks(D d, const Real* const* records, std::size_t offset) {
+  constexpr std::size_t blocks = hn::MaxLanes(D()) / block<Real>;
+  if constexpr (blocks == 1) {
+    return hn::LoadU(d, *records + offset);
   } else {
 #if HWY_TARGET != HWY_SCALAR
     const hn::Half<D> half;
-    return hn::Combine(d, load_blocks(half, rows + width / 2, offset),
-                       load_blocks(half, rows, offset));
+    return hn::Combine(d, load_blocks(half, records + blocks / 2, offset),
+                       load_blocks(half, records, offset));
 #endif
   }
 }
 
 template <class Real, class D>
-HWY_INLINE void add_blocks(D d, hn::Vec<D> value, Real* const* rows, std::size_t offset) {
-  constexpr std::size_t width = hn::MaxLanes(D());
-  if constexpr (width == block<Real>) {
-    hn::StoreU(hn::LoadU(d, *rows + offset) + value, d, *rows + offset);
+HWY_INLINE void add_blocks(D d, hn::Vec<D> value, Real* const* records, std::size_t offset) {
+  constexpr std::size_t blocks = hn::MaxLanes(D()) / block<Real>;
+  if constexpr (blocks == 1) {
+    hn::StoreU(hn::LoadU(d, *records + offset) + value, d, *records + offset);
   } else {
 #if HWY_TARGET != HWY_SCALAR
     const hn::Half<D> half;
-    add_blocks(half, hn::LowerHalf(half, value), rows, offset);
-    add_blocks(half, hn::UpperHalf(half, value), rows + width / 2, offset);
+    add_blocks(half, hn::LowerHalf(half, value), records, offset);
+    add_blocks(half, hn::UpperHalf(half, value), records + blocks / 2, offset);
 #endif
   }
 }
@@ -188,55 +204,60 @@ HWY_INLINE void transpose([[maybe_unused]] Vec<Real>* v) {
 #endif
 }
 
-/// Lane l of columns[c] becomes rows[l][first + c]. `Count` is a multiple of four.
-template <std::size_t Count, class Real>
-HWY_INLINE void gather(const Real* const* rows, std::size_t first, Vec<Real>* columns) {
+/// Lane l of columns[c] becomes member c of record rows[l]. `Count` is a multiple of four.
+template <std::size_t Count, std::size_t Stride, class Real>
+HWY_INLINE void gather(const Real* base, const Index* rows, Vec<Real>* columns) {
+  // A few records at a time, so that their addresses stay in registers.
+  Vecs<Real, Count> loaded;
+  REACTIO_UNROLL
+  for (std::size_t k = 0; k < block<Real>; ++k) {
+    const auto records = records_at<Stride>(base, rows, k);
+    REACTIO_UNROLL_PASS
+    for (std::size_t c = 0; c < Count; c += block<Real>) {
+      loaded[c + k] = load_blocks(Tag<Real>(), records.data(), c);
+    }
+  }
   REACTIO_UNROLL_PASS
   for (std::size_t c = 0; c < Count; c += block<Real>) {
-    Vecs<Real, block<Real>> group;
+    transpose<Real, block<Real>, true>(&loaded[c]);
     REACTIO_UNROLL
     for (std::size_t k = 0; k < block<Real>; ++k) {
-      group[k] = load_blocks(Tag<Real>(), rows + k, first + c);
-    }
-    transpose<Real, block<Real>, true>(group.data());
-    REACTIO_UNROLL
-    for (std::size_t k = 0; k < block<Real>; ++k) {
-      columns[c + k] = group[k];
+      columns[c + k] = loaded[c + k];
     }
   }
 }
 
-/// Adds lane l of the `N` columns from `first` on to rows[l].
+/// Adds lane l of `N` columns to the reals from base + rows[l] on.
 template <std::size_t N, bool WithinBlocks, class Real>
-HWY_INLINE void scatter_add_group(const Vec<Real>* columns, std::size_t first, Real* const* rows) {
+HWY_INLINE void scatter_add_group(const Vec<Real>* columns, Real* base, const Index* rows) {
   Vecs<Real, N> group;
   REACTIO_UNROLL
   for (std::size_t k = 0; k < N; ++k) {
-    group[k] = columns[first + k];
+    group[k] = columns[k];
   }
   transpose<Real, N, WithinBlocks>(group.data());
   REACTIO_UNROLL
   for (std::size_t k = 0; k < N; ++k) {
     if constexpr (WithinBlocks) {
-      add_blocks(Tag<Real>(), group[k], rows + k, first);
+      add_blocks(Tag<Real>(), group[k], records_at<1>(base, rows, k).data(), 0);
     } else {
-      add_to(group[k], rows[k] + first);
+      add_to(group[k], base + rows[k]);
     }
   }
 }
 
-/// The reverse of `gather`: adds lane l of columns[c] to rows[l][c].
+/// The reverse of `gather`: adds lane l of columns[c] to base[rows[l] + c].
 template <std::size_t Count, class Real>
-HWY_INLINE void scatter_add(const Vec<Real>* columns, Real* const* rows) {
+HWY_INLINE void scatter_add(const Vec<Real>* columns, Real* base, const Index* rows) {
   std::size_t c = 0;
   // With four blocks to a vector, a whole transpose takes fewer shuffles than taking them apart.
   if constexpr (lanes<Real> > 2 * block<Real>) {
     for (; c + lanes<Real> <= Count; c += lanes<Real>) {
-      scatter_add_group<lanes<Real>, false>(columns, c, rows);
+      scatter_add_group<lanes<Real>, false>(columns + c, base + c, rows);
     }
   }
   for (; c < Count; c += block<Real>) {
-    scatter_add_group<block<Real>, true>(columns, c, rows);
+    scatter_add_group<block<Real>, true>(columns + c, base + c, rows);
   }
 }
 

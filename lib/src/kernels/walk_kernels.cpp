@@ -44,7 +44,12 @@ void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real
   for (std::size_t first = 0; first < partners.size(); first += lanes<Real>) {
     const Index* indices = &partners[first];
     NodeLanes<Real> lane;
-    lane.gather_from(nodes, indices, partners.size() - first, true, rules.softened);
+    const Rows<Real> rows(indices, partners.size() - first);
+    if (rules.softened) {
+      lane.template gather_from<16>(nodes, rows.data());
+    } else {
+      lane.template gather_from<12>(nodes, rows.data());
+    }
     const Side<Real> b = lane.side();
     const Mask<Real> wanted = hn::And(first_lanes<Real>(partners.size() - first),
                                       a.acc_weight + b.acc_weight > splat<Real>(0));
@@ -76,30 +81,19 @@ void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real
 }
 
 template <class Real>
-void far_bodies(const Rules& shared_rules, std::span<const Node<Real>> bodies,
-                const Node<Real>* nodes, std::span<const Index> cells, bool cells_take_results,
-                const Choice<Real>* chosen, Choice<Real>* far) {
-  const Rules rules = shared_rules;
-  const ChoiceTag<Real> d;
-  for (std::size_t first = 0; first < cells.size(); first += lanes<Real>) {
-    NodeLanes<Real> lane;
-    lane.gather_from(nodes, &cells[first], cells.size() - first, true, rules.softened);
-    Side<Real> b = lane.side();
-    if (!cells_take_results) {
-      b.acc_weight = b.pot_weight = splat<Real>(0);
-    }
-    const auto choices = load_choices<Real>(chosen + first, cells.size() - first);
-    auto found = hn::Zero(d);
-    for (std::size_t i = 0; i < bodies.size(); ++i) {
-      if (!hn::AllFalse(Tag<Real>(), choosing<Real>(choices, i))) {
-        const Mask<Real> is_far =
-            judge<Real>(rules, lane.separation(bodies[i]), side_of(bodies[i]), b).far;
-        found = hn::Or(
-            found, hn::IfThenElseZero(hn::RebindMask(d, is_far), hn::Set(d, Choice<Real>{1} << i)));
-      }
-    }
-    hn::StoreU(hn::And(found, choices), d, far + first);
+BodyMask far_bodies(const Rules& rules, SplitLeaf<Real> leaf, BodyMask chosen,
+                    const Node<Real>& cell, bool cell_takes_results) {
+  Side<Real> b = side_of(cell);
+  if (!cell_takes_results) {
+    b.acc_weight = b.pot_weight = splat<Real>(0);
   }
+  const Vec3 centre = cell.centre();
+  BodyMask far = 0;
+  for (std::size_t first = 0; first < leaf.bodies.count; first += lanes<Real>) {
+    const BodyLanes<Real> lane(rules, leaf, chosen, first, centre);
+    far |= bits_of<Real>(judge<Real>(rules, lane.separation, lane.side, b).far) << first;
+  }
+  return far & chosen;
 }
 
 template <class Real>

@@ -80,37 +80,15 @@ void set_roughness(const Rules& rules, const Real* moments, Node<Real>& node) {
 template <class Real>
 void summarise_leaf(const Rules& rules, const Kernels<Real>& kernels, const double* columns,
                     std::size_t count, Node<Real>& node, Box& box, Real* moments) {
-  const auto position = [&](std::size_t i) {
-    return Vec3{columns[i], columns[count + i], columns[2 * count + i]};
-  };
-  const double* masses = columns + 3 * count;
-  const Vec3 anchor = position(0);
-  Box bounds;
-  Vec3 moment{};
-  double mass = 0;
-  for (std::size_t i = 0; i < count; ++i) {
-    const Vec3 x = position(i);
-    bounds.include(x);
-    mass += masses[i];
-    for (std::size_t k = 0; k < 3; ++k) {
-      moment[k] += masses[i] * (x[k] - anchor[k]);
-    }
-  }
-  box = bounds;
+  const LeafExtent extent = kernels.leaf_extent(columns, count);
+  box.low = extent.low;
+  box.high = extent.high;
   node = {};
-  set_centre(node, box, mass, anchor, moment);
+  set_centre(node, box, extent.mass, {columns[0], columns[count], columns[2 * count]},
+             extent.moment);
+  const LeafSpread spread = kernels.leaf_spread(columns, count, node.centre());
+  set_radii(node, std::sqrt(spread.furthest_square), spread.second_moment);
 
-  const Vec3 centre = node.centre();
-  double furthest = 0;
-  double second = 0;
-  for (std::size_t i = 0; i < count; ++i) {
-    const double square = distance_squared(position(i), centre);
-    furthest = std::max(furthest, square);
-    second += masses[i] * square;
-  }
-  set_radii(node, std::sqrt(furthest), second);
-
-  node.is_leaf = 1;
   node.population = static_cast<Real>(count);
   node.least_softening = node.most_softening = static_cast<Real>(rules.softening);
   if (rules.softening_varies) {
@@ -120,6 +98,7 @@ void summarise_leaf(const Rules& rules, const Kernels<Real>& kernels, const doub
   }
   kernels.expansions.leaf_moments(node, {columns, nullptr, count}, moments);
   set_roughness(rules, moments, node);
+  node.is_leaf = anisotropy(rules, node, moments).is_line ? leaf_on_a_line : plain_leaf;
 }
 
 template <class Real>
