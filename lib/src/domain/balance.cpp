@@ -9,10 +9,10 @@ namespace reactio::detail {
 std::vector<double> WorkMap::predict(const TopTree& top) const {
   std::vector<double> work;
   if (patches_.empty() || frame_ != top.frame) {
-    // Measured: work per body doubles where the force is mostly from close by.
+    // Measured: work per body is several times higher where the force is mostly from close by.
     for (const TopPatch& patch : top.patches) {
       work.push_back(static_cast<double>(patch.bodies * work_per_body) *
-                     (2.6 + 3.6 * patch.self_gravity));
+                     (2.5 + (3 + 12 * patch.self_gravity) * patch.self_gravity));
     }
     return work;
   }
