@@ -151,13 +151,12 @@ template <class Real>
 bool Cloud<Real>::collect(const Settings& settings, const Survey& survey, bool twins_interact,
                           Journal& journal) {
   Collected collected;
+  bool overflowed = false;
   journal.trouble.attempt([&] {
     collected = detail::collect(context_.team, party(), partition_.segments(), twins_interact);
     journal.coincident_bodies = collected.coincident_bodies;
-    if (settings.may_retry &&
-        !std::isfinite(collected.largest[0] + collected.largest[1] + collected.largest[2])) {
-      collected.net_force[0][0] = std::numeric_limits<double>::quiet_NaN();
-    } else {
+    overflowed = !std::isfinite(collected.largest[0] + collected.largest[1] + collected.largest[2]);
+    if (!(overflowed && settings.may_retry)) {
       check_range<Real>(collected, survey, settings.units, context_.options.G);
     }
   });
@@ -165,13 +164,15 @@ bool Cloud<Real>::collect(const Settings& settings, const Survey& survey, bool t
   NetForce net{};
   if (settings.may_retry) {
     share_patches(
-        sizeof(NetForce), journal,
+        sizeof(NetForce) + sizeof overflowed, journal,
         [&](Index patch, Index) {
           append(shared_, &collected.net_force[patch - partition_.assignment().begin()]);
+          append(shared_, &overflowed);
         },
         [&](Reader& reader, Index, Index) {
           const auto part = reader.read<NetForce>();
           std::transform(net.begin(), net.end(), part.begin(), net.begin(), std::plus());
+          overflowed = reader.read<bool>() || overflowed;
         });
   } else {
     context_.comm.agree(journal.trouble);
@@ -179,7 +180,7 @@ bool Cloud<Real>::collect(const Settings& settings, const Survey& survey, bool t
   journal.charge(&Phases::collect);
   constexpr double promised = 0.99e-7;
   const double force = std::sqrt(net[0] * net[0] + net[1] * net[1] + net[2] * net[2]);
-  return force <= promised * net[3] || (survey.has_inactive && std::isfinite(force));
+  return !overflowed && (force <= promised * net[3] || survey.has_inactive);
 }
 
 template <class Real>
