@@ -15,6 +15,8 @@
     <prop id="smpi/ois" value="0:2.5e-7:0"/>
     <prop id="smpi/or" value="0:2.5e-7:0"/>
     <prop id="smpi/test" value="0"/>
+    <!-- No send is buffered: SimGrid searches one list of all such sends for each of them. -->
+    <prop id="smpi/send-is-detached-thresh" value="0"/>
     <!-- Collectives follow MPICH's choice of algorithms. -->
     <prop id="smpi/coll-selector" value="mpich"/>
   </config>
