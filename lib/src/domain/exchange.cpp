@@ -22,6 +22,14 @@ void Exchange::prepare(std::span<const int> receivers, std::size_t senders,
   }
 }
 
+void Exchange::inherit_memory(Exchange& finished) noexcept {
+  kept_.merge(finished.kept_);
+  finished.kept_.clear();
+  for (auto& [rank, message] : kept_) {
+    message.clear();
+  }
+}
+
 void Exchange::start(std::size_t senders) {
   channels_.resize(receivers_ + senders);
   unfinished_ = shaking_hands_ = channels_.size();

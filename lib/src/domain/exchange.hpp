@@ -30,6 +30,9 @@ class Exchange {
   /// the messages.
   void prepare(std::span<const int> receivers, std::size_t senders, Destination destination = {});
 
+  /// Takes over the memory of the messages that a finished exchange kept.
+  void inherit_memory(Exchange& finished) noexcept;
+
   /// What receiver i gets, if anything. It must stay in place until the exchange is done.
   void load(std::size_t i, std::span<const std::byte> message) { channels_[i].out = message; }
 

@@ -1,5 +1,6 @@
 #include "engine/scheduler.hpp"
 
+#include <algorithm>
 #include <optional>
 
 #include "interact/boundary.hpp"
@@ -15,10 +16,25 @@ std::vector<std::span<const std::byte>> messages_of(Exchange& exchange) {
   return messages;
 }
 
-void send(Exchange& exchange, const std::vector<Bytes>& messages, std::size_t senders,
-          Journal& journal) {
-  for (std::size_t i = 0; !journal.trouble && i < messages.size(); ++i) {
-    exchange.load(i, messages[i].span());
+/// Empties the outboxes, and frees those that the plan does not need.
+void tidy(std::vector<Bytes>& outboxes, const Plan& plan, int ranks) {
+  std::vector<Bytes> needed(static_cast<std::size_t>(ranks));
+  outboxes.resize(needed.size());
+  for (const auto* peers : {&plan.borrowers, &plan.creditors}) {
+    for (const int rank : *peers) {
+      if (outboxes[rank].bytes() > 0) {
+        std::swap(needed[rank], outboxes[rank]);
+        needed[rank].clear();
+      }
+    }
+  }
+  outboxes = std::move(needed);
+}
+
+void send(Exchange& exchange, std::span<const Bytes> outboxes, std::span<const int> receivers,
+          std::size_t senders, Journal& journal) {
+  for (std::size_t i = 0; !journal.trouble && i < receivers.size(); ++i) {
+    exchange.load(i, outboxes[receivers[i]].span());
   }
   exchange.start(senders);
   journal.bytes_sent += exchange.bytes_sent();
@@ -35,14 +51,17 @@ void Scheduler<Real>::interact(const Settings& settings, const Scene<Real>& scen
   std::optional<Ledger<Real>> ledger;
   std::vector<const Task*> inner;
   std::vector<const Task*> crossing;
+  std::vector<const Task*> bulk;
   std::vector<Interactions> counts;
   trouble.attempt([&] {
     drop_boundaries(scene.sources);
     plan = make_plan(team, scene);
+    tidy(outboxes_, plan, context_.comm.size());
     ledger.emplace(scene.sinks, plan, outboxes_);
     for (const Task& task : plan.tasks) {
       (task.crosses_ranks ? crossing : inner).push_back(&task);
     }
+    bulk.resize(plan.tasks.size());
     walkers_.resize(team.size());
     counts.assign(team.size(), {});
     journal.patches = scene.sinks.top.patches;
@@ -50,7 +69,8 @@ void Scheduler<Real>::interact(const Settings& settings, const Scene<Real>& scen
   });
   journal.charge(&Phases::interact);
   trouble.attempt([&] {
-    pack_boundaries(team, scene, plan, boundary_messages_);
+    pack_boundaries(team, scene, plan, outboxes_);
+    boundaries_.inherit_memory(reactions_);
     boundaries_.prepare(plan.borrowers, plan.lenders.size());
     reactions_.prepare(plan.creditors, plan.debtors.size());
   });
@@ -70,9 +90,8 @@ void Scheduler<Real>::interact(const Settings& settings, const Scene<Real>& scen
     journal.charge(&Phases::interact);
   };
   std::span<const Task* const> inner_left = inner;
-  std::span<const Task* const> crossing_left = crossing;
 
-  send(boundaries_, boundary_messages_, plan.lenders.size(), journal);
+  send(boundaries_, outboxes_, plan.borrowers, plan.lenders.size(), journal);
   boundaries_.wait_for_handshakes();
   std::atomic<bool> arrived = boundaries_.poll();
   run(inner_left, [&](std::size_t thread) {
@@ -80,9 +99,22 @@ void Scheduler<Real>::interact(const Settings& settings, const Scene<Real>& scen
   });
   boundaries_.wait();
   trouble.attempt([&] { graft_boundaries(team, messages_of(boundaries_), scene.sources.forest); });
+  reactions_.inherit_memory(boundaries_);
+  for (Bytes& outbox : outboxes_) {
+    outbox.clear();
+  }
 
-  run(crossing_left, [](std::size_t) { return true; });
-  send(reactions_, outboxes_, plan.debtors.size(), journal);
+  // Tasks run in order, so that few statements wait for their turn. A few inner ones are kept
+  // for the time that the reactions take.
+  const std::size_t kept =
+      plan.creditors.empty() && plan.debtors.empty() ? 0 : (inner_left.size() + 7) / 8;
+  const auto bulk_end =
+      std::merge(crossing.begin(), crossing.end(), inner_left.begin(),
+                 inner_left.end() - static_cast<std::ptrdiff_t>(kept), bulk.begin());
+  std::span<const Task* const> bulk_left(bulk.begin(), bulk_end);
+  inner_left = inner_left.last(kept);
+  run(bulk_left, [](std::size_t) { return true; });
+  send(reactions_, outboxes_, plan.creditors, plan.debtors.size(), journal);
   run(inner_left, [&](std::size_t thread) {
     if (thread == 0) {
       reactions_.poll();
@@ -115,7 +147,6 @@ std::size_t Scheduler<Real>::bytes() const {
     }
   };
   add(walkers_);
-  add(boundary_messages_);
   add(outboxes_);
   return total;
 }

@@ -1,6 +1,9 @@
 #include "interact/boundary.hpp"
 
 #include <algorithm>
+#include <deque>
+#include <mutex>
+#include <utility>
 
 #include "interact/horizon.hpp"
 
@@ -14,73 +17,119 @@ struct Header {
   std::uint64_t columns;
 };
 
+/// Finds what each borrower may open of one patch at a time.
 template <class Real>
 class Pruner {
  public:
-  explicit Pruner(const Scene<Real>& scene) : forest_(scene.sources.forest), horizon_(scene) {}
+  Pruner(const Scene<Real>& scene, const Plan& plan)
+      : scene_(scene),
+        forest_(scene.sources.forest),
+        plan_(plan),
+        horizon_(scene),
+        opened_(scene.sinks.assignment.first_patch.size()) {}
 
-  /// With `whole`, nothing is pruned: the borrower runs the patch's own task.
-  void pack(Index root, std::span<const Index> visitors, bool whole, Bytes& message) {
-    whole_ = whole;
-    cells_.assign(1, forest_.cells[root]);
-    families_.clear();
-    leaves_.clear();
-    columns_ = 0;
-    visitors_.assign(visitors.begin(), visitors.end());
-    prune(root, 0, 0);
-    if (cells_[0].count == 0) {
-      return;
+  /// Calls deliver(borrower, write), where write(message) appends that borrower's part.
+  template <class Deliver>
+  void prune(const Visits& visits, const Deliver& deliver) {
+    const Assignment& work = scene_.sinks.assignment;
+    const Index patch = scene_.sources.top.cells[visits.cell].first_patch;
+    // The rank that runs the patch's own task needs all of it.
+    const int host = scene_.mode == Mode::mutual ? work.executor[patch] : work.rank;
+    if (host != work.rank) {
+      open_all(visits.cell, opened_[host]);
     }
-    const Header header{cells_.size(), columns_};
-    append(message, &header);
-    append(message, cells_.data(), cells_.size());
-    for (const Cell* parent : families_) {
-      append(message, &forest_.nodes[parent->first], parent->count);
-    }
-    for (const Cell* parent : families_) {
-      append(message, forest_.moments_of(parent->first),
-             parent->count * forest_.kernels.expansions.moment_stride);
-    }
-    for (const Cell* leaf : leaves_) {
-      append(message, &forest_.bodies[leaf->first], leaf->count * forest_.rules.body_columns());
+    visitors_.clear();
+    std::copy_if(
+        visits.patches.begin(), visits.patches.end(), std::back_inserter(visitors_),
+        [&](Index p) { return work.executor[p] != work.rank && work.executor[p] != host; });
+    follow(visits.cell, 0);
+    const LocalPatch& own = forest_.patches[patch - scene_.sources.assignment.begin()];
+    for (const int borrower : plan_.borrowers) {
+      if (!opened_[borrower].empty()) {
+        deliver(borrower, [&](Bytes& message) { write(own, opened_[borrower], message); });
+        opened_[borrower].clear();
+      }
     }
   }
 
  private:
-  /// The tasks that may reach the cell are the visitors from `begin` on.
-  void prune(Index index, std::size_t copy, std::size_t begin) {
-    const std::size_t end = visitors_.size();
+  using List = std::vector<Index>;
+
+  void open_all(Index index, List& opened) const {
+    opened.push_back(index);
     const Cell& cell = forest_.cells[index];
-    if (!whole_) {
-      horizon_.openers(index, std::span(visitors_).subspan(begin), visitors_);
+    for (Index i = 0; !forest_.is_leaf(index) && i < cell.count; ++i) {
+      open_all(static_cast<Index>(cell.first) + i, opened);
     }
-    if (!whole_ && visitors_.size() == end) {
-      cells_[copy].count = 0;
-    } else if (forest_.is_leaf(index)) {
-      cells_[copy].first = columns_;
-      columns_ += cell.count * forest_.rules.body_columns();
-      leaves_.push_back(&cell);
-    } else {
-      const std::size_t first = cells_.size();
-      cells_[copy].first = first;
-      cells_.insert(cells_.end(), &forest_.cells[cell.first],
-                    &forest_.cells[cell.first] + cell.count);
-      families_.push_back(&cell);
-      for (Index i = 0; i < cell.count; ++i) {
-        prune(static_cast<Index>(cell.first) + i, first + i, end);
+  }
+
+  /// The tasks that may reach the cell are the visitors from `begin` on.
+  void follow(Index index, std::size_t begin) {
+    const std::size_t end = visitors_.size();
+    if (begin == end) {
+      return;
+    }
+    horizon_.openers(index, std::span(visitors_).subspan(begin), visitors_);
+    for (std::size_t i = end; i < visitors_.size(); ++i) {
+      List& opened = opened_[scene_.sinks.assignment.executor[visitors_[i]]];
+      if (opened.empty() || opened.back() != index) {
+        opened.push_back(index);
       }
+    }
+    const Cell& cell = forest_.cells[index];
+    for (Index i = 0; !forest_.is_leaf(index) && i < cell.count; ++i) {
+      follow(static_cast<Index>(cell.first) + i, end);
     }
     visitors_.resize(end);
   }
 
-  const Forest<Real>& forest_;
+  /// `opened` lists parents before their children.
+  void write(const LocalPatch& patch, const List& opened, Bytes& message) {
+    copy_of_.resize(patch.cells);
+    cells_.assign(1, forest_.cells[patch.root]);
+    std::size_t columns = 0;
+    for (const Index index : opened) {
+      const Cell& cell = forest_.cells[index];
+      Cell& copy = cells_[index == patch.root ? 0 : copy_of_[index - patch.first_cell]];
+      copy.count = cell.count;
+      forest_.exposure[index] = Exposure::opened;
+      if (forest_.is_leaf(index)) {
+        copy.first = std::exchange(columns, columns + cell.count * forest_.rules.body_columns());
+        continue;
+      }
+      copy.first = cells_.size();
+      for (std::size_t child = cell.first; child < cell.first + cell.count; ++child) {
+        copy_of_[child - patch.first_cell] = static_cast<Index>(cells_.size());
+        cells_.emplace_back(forest_.cells[child]).count = 0;
+        forest_.exposure[child] = std::max(forest_.exposure[child], Exposure::met);
+      }
+    }
+
+    const Header header{cells_.size(), columns};
+    append(message, &header);
+    append(message, cells_.data(), cells_.size());
+    const auto append_each = [&](bool leaves, const auto* values, std::size_t per_first,
+                                 std::size_t per_count) {
+      for (const Index index : opened) {
+        if (const Cell& cell = forest_.cells[index]; forest_.is_leaf(index) == leaves) {
+          append(message, values + cell.first * per_first, cell.count * per_count);
+        }
+      }
+    };
+    const std::size_t stride = forest_.kernels.expansions.moment_stride;
+    append_each(false, forest_.nodes.data(), 1, 1);
+    append_each(false, forest_.moments.data(), stride, stride);
+    append_each(true, forest_.bodies.data(), 1, forest_.rules.body_columns());
+  }
+
+  const Scene<Real>& scene_;
+  Forest<Real>& forest_;
+  const Plan& plan_;
   Horizon<Real> horizon_;
-  bool whole_ = false;
-  std::vector<Index> visitors_;
-  std::vector<Cell> cells_;
-  std::vector<const Cell*> families_;
-  std::vector<const Cell*> leaves_;
-  std::size_t columns_ = 0;
+  List visitors_;
+  std::vector<List> opened_;  ///< By rank.
+  std::vector<Cell> cells_;   ///< One borrower's copy of the patch,
+  List copy_of_;              ///< and where each of the patch's cells lies in it.
 };
 
 /// A received patch, and where it goes in the forest.
@@ -111,36 +160,23 @@ void insert(const Graft& graft, Forest<Real>& forest) {
 
 template <class Real>
 void pack_boundaries(const Team& team, const Scene<Real>& scene, const Plan& plan,
-                     std::vector<Bytes>& messages) {
-  struct Request {
-    Index root;
-    std::vector<Index> visitors;
-  };
-  const std::vector<int>& executor = scene.sinks.assignment.executor;
-  std::vector<std::vector<Request>> requests(plan.borrowers.size());
-  for (const Visits& visits : plan.visitors) {
-    for (const Index visitor : visits.patches) {
-      if (executor[visitor] != scene.sinks.assignment.rank) {
-        auto& list = requests[static_cast<std::size_t>(
-            std::lower_bound(plan.borrowers.begin(), plan.borrowers.end(), executor[visitor]) -
-            plan.borrowers.begin())];
-        if (list.empty() || list.back().root != visits.cell) {
-          list.push_back({visits.cell, {}});
-        }
-        list.back().visitors.push_back(visitor);
-      }
-    }
+                     std::span<Bytes> messages) {
+  Buffer<Exposure>& exposure = scene.sources.forest.exposure;
+  exposure.reset(scene.sources.forest.own_cells);
+  std::ranges::fill(exposure.span(), Exposure::none);
+  std::fill_n(exposure.data(), scene.sources.top.cells.size(), Exposure::opened);
+  std::vector<std::mutex> mutexes(messages.size());
+  std::deque<Pruner<Real>> pruners;
+  while (pruners.size() < team.size()) {
+    pruners.emplace_back(scene, plan);
   }
-  messages.resize(plan.borrowers.size());
-  team.run(messages.size(), [&](std::size_t i, std::size_t) {
-    Pruner<Real> pruner(scene);
-    messages[i].clear();
-    for (const Request& request : requests[i]) {
-      const Index patch = scene.sources.top.cells[request.root].first_patch;
-      const bool whole = scene.mode == Mode::mutual && executor[patch] == plan.borrowers[i];
-      pruner.pack(request.root, request.visitors, whole, messages[i]);
-    }
-  });
+  team.run(plan.borrowers.empty() ? 0 : plan.visitors.size(),
+           [&](std::size_t p, std::size_t thread) {
+             pruners[thread].prune(plan.visitors[p], [&](int borrower, const auto& write) {
+               const std::scoped_lock lock(mutexes[borrower]);
+               write(messages[borrower]);
+             });
+           });
 }
 
 template <class Real>
@@ -179,8 +215,8 @@ void graft_boundaries(const Team& team, std::span<const std::span<const std::byt
   team.run(grafts.size(), [&](std::size_t i, std::size_t) { insert(grafts[i], forest); });
 }
 
-template void pack_boundaries(const Team&, const Scene<float>&, const Plan&, std::vector<Bytes>&);
-template void pack_boundaries(const Team&, const Scene<double>&, const Plan&, std::vector<Bytes>&);
+template void pack_boundaries(const Team&, const Scene<float>&, const Plan&, std::span<Bytes>);
+template void pack_boundaries(const Team&, const Scene<double>&, const Plan&, std::span<Bytes>);
 template void drop_boundaries(const Party<float>&);
 template void drop_boundaries(const Party<double>&);
 template void graft_boundaries(const Team&, std::span<const std::span<const std::byte>>,

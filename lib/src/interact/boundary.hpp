@@ -9,10 +9,11 @@
 
 namespace reactio::detail {
 
-/// Writes one message for each of the plan's borrowers.
+/// Appends to the messages, which are by rank, for each of the plan's borrowers. Sets the
+/// exposure of the sources' cells.
 template <class Real>
 void pack_boundaries(const Team& team, const Scene<Real>& scene, const Plan& plan,
-                     std::vector<Bytes>& messages);
+                     std::span<Bytes> messages);
 
 /// Removes the boundary cells of an earlier evaluation.
 template <class Real>

@@ -3,6 +3,10 @@
 // Each top cell is an account: its locals and, for a patch, all its subtree's. A task sums in
 // private and posts one statement to every account that it may have touched. An account takes its
 // statements in the order of their tasks' patches; one that comes early is kept until its turn.
+//
+// Other ranks' statements come last, and most of the rest would wait for them. But order matters
+// only among the terms of one sum. So each statement has two parts, which take their turns apart:
+// for the sums that other ranks can reach, and for those that they cannot.
 #pragma once
 
 #include <atomic>
@@ -31,11 +35,11 @@ class Ledger {
  public:
   using Statement = std::span<const StatementLine<Real>>;
 
-  /// Statements for other ranks are gathered in `outboxes`, one for each of the plan's creditors.
-  Ledger(const Party<Real>& sinks, const Plan& plan, std::vector<Bytes>& outboxes);
+  /// Statements for other ranks are appended to `outboxes`, which are by rank.
+  Ledger(const Party<Real>& sinks, const Plan& plan, std::span<Bytes> outboxes);
 
-  /// Any thread may post.
-  void post(Index account, Index task, Statement statement);
+  /// Any thread may post. The first `sheltered` lines are beyond the reach of other ranks.
+  void post(Index account, Index task, Statement statement, std::size_t sheltered);
 
   /// Takes in another rank's outbox, which must live until `settle`.
   void receive(std::span<const std::byte> outbox);
@@ -51,23 +55,29 @@ class Ledger {
     std::span<const std::byte> statement;
     std::unique_ptr<std::byte[]> copy;  ///< Null for a statement that lies in a message.
   };
-  struct Account {
+  struct Queue {
     std::span<const Index> tasks;
-    std::span<Real> subtree_sums;  ///< Zeroed with the first statement, while they are in cache.
     std::size_t next = 0;
     std::vector<Kept> kept;
+  };
+  struct Account {
+    Queue exposed;
+    Queue sheltered;  ///< Has no tasks unless another rank contributes.
+    std::vector<Index> own_tasks;
+    std::span<Real> to_clear;  ///< Zeroed with the first statement, while they are in cache.
     std::mutex mutex;
   };
 
-  std::size_t turn_of(const Account& account, Index task) const;
-  Kept& keep(Account& account, std::size_t turn);
-  void begin_turn(Account& account);
+  void send(int rank, Index account, Index task, Statement statement);
+  void enter(Account& account, Queue& queue, Index task, Statement statement);
+  static std::size_t turn_of(const Queue& queue, Index task);
+  static Kept& keep(Queue& queue, std::size_t turn);
+  static void begin_turn(Account& account, Queue& queue);
   void add(const StatementLine<Real>& line);
-  void catch_up(Account& account);
+  void catch_up(Account& account, Queue& queue);
 
   Party<Real> sinks_;
-  std::span<const int> creditors_;
-  std::vector<Bytes>& outboxes_;
+  std::span<Bytes> outboxes_;
   std::vector<std::mutex> outbox_mutexes_;
   std::deque<Account> accounts_;
   std::vector<Account*> account_of_;  ///< By top cell; null if this rank keeps none.

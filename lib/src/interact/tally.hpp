@@ -13,14 +13,16 @@ template <class Real>
 class Tally {
  public:
   /// Before each task, as the forest may have gained boundary cells.
-  void start(const Forest<Real>& forest, std::size_t top_cells) {
+  void start(const Scene<Real>& scene) {
+    const Forest<Real>& forest = scene.sinks.forest;
     if (used_ != line) {  // The last task failed half way.
       *this = {};
     }
     forest_ = &forest;
+    exposure_ = scene.mode == Mode::mutual ? forest.exposure.span() : std::span<const Exposure>();
     locals_.slot.resize(std::max(locals_.slot.size(), forest.cells.size()));
     fields_.slot.resize(locals_.slot.size());
-    last_entry_.resize(std::max(last_entry_.size(), top_cells));
+    last_entry_.resize(std::max(last_entry_.size(), scene.sinks.top.cells.size()));
   }
 
   /// Slots are offsets from `sums()`, which moves as they are handed out.
@@ -40,20 +42,20 @@ class Tally {
   void post(const Task& task, Ledger<Real>& ledger) {
     entries_.clear();
     for (const Index cell : locals_.touched.span()) {
-      enter(cell, forest_->cells[cell].locals_at, forest_->kernels.expansions.local_stride,
-            locals_);
+      enter(cell, forest_->cells[cell].locals_at, forest_->kernels.expansions.local_stride, locals_,
+            Exposure::met);
     }
     for (const Index leaf : fields_.touched.span()) {
       const Cell& cell = forest_->cells[leaf];
-      enter(leaf, cell.field_at, forest_->field_length(cell.count), fields_);
+      enter(leaf, cell.field_at, forest_->field_length(cell.count), fields_, Exposure::opened);
     }
     std::size_t posted = 0;
     for (const Index account : task.accounts) {
       statement_.clear();
-      for (Index e = std::exchange(last_entry_[account], 0); e != 0; e = entries_[e - 1].previous) {
-        *statement_.extend(1) = entries_[e - 1].line;
-      }
-      ledger.post(account, task.patch, statement_.span());
+      take_lines(last_entry_[account].sheltered);
+      const std::size_t sheltered = statement_.size();
+      take_lines(last_entry_[account].exposed);
+      ledger.post(account, task.patch, statement_.span(), sheltered);
       posted += statement_.size();
     }
     if (posted != entries_.size()) {
@@ -78,7 +80,12 @@ class Tally {
 
   struct Entry {
     StatementLine<Real> line;
-    Index previous;  ///< One more than the number of the last entry in the same account, or 0.
+    Index previous;  ///< One more than the number of the last entry in the same part, or 0.
+  };
+
+  struct LastEntries {
+    Index sheltered = 0;
+    Index exposed = 0;
   };
 
   /// Slots start on a cache line, and never at 0.
@@ -105,21 +112,30 @@ class Tally {
     }
   }
 
-  void enter(Index cell, std::size_t at, std::size_t length, Slots& known) {
+  void enter(Index cell, std::size_t at, std::size_t length, Slots& known, Exposure reaches) {
     const Index slot = std::exchange(known.slot[cell], 0);
     if (forest_->nodes[cell].active()) {
-      Index& last = last_entry_[forest_->cells[cell].account];
+      const bool is_exposed = cell >= exposure_.size() || exposure_[cell] >= reaches;
+      LastEntries& account = last_entry_[forest_->cells[cell].account];
+      Index& last = is_exposed ? account.exposed : account.sheltered;
       *entries_.extend(1) = {{at, length, &sums_[slot]}, last};
       last = static_cast<Index>(entries_.size());
     }
   }
 
+  void take_lines(Index& last) {
+    for (Index e = std::exchange(last, 0); e != 0; e = entries_[e - 1].previous) {
+      *statement_.extend(1) = entries_[e - 1].line;
+    }
+  }
+
   const Forest<Real>* forest_ = nullptr;
-  Buffer<Real> sums_;  ///< Zero beyond `used_`.
+  std::span<const Exposure> exposure_;  ///< Cells beyond its end are exposed.
+  Buffer<Real> sums_;                   ///< Zero beyond `used_`.
   std::size_t used_ = line;
   Slots locals_;
   Slots fields_;
-  std::vector<Index> last_entry_;  ///< By account.
+  std::vector<LastEntries> last_entry_;  ///< By account.
   Buffer<Entry> entries_;
   Buffer<StatementLine<Real>> statement_;
 };

@@ -17,7 +17,7 @@ Interactions Walker<Real>::run(const Scene<Real>& scene, const Task& task, Ledge
   sinks_ = {&scene.sinks.forest, true};
   sources_ = {&scene.sources.forest, scene.mode == Mode::mutual};
   counts_ = {};
-  tally_.start(scene.sinks.forest, scene.sinks.top.cells.size());
+  tally_.start(scene);
   handed_down_.clear();
   wide_leaves_.clear();
   queue_.clear();

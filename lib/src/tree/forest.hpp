@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <utility>
 #include <vector>
@@ -70,6 +71,9 @@ struct Twin {
 /// Marks, in `Forest::records`, a record that was merged into the body before it.
 inline constexpr Index merged = Index{1} << 31;
 
+/// How far other ranks' tasks may go into a cell.
+enum class Exposure : std::uint8_t { none, met, opened };
+
 struct LocalPatch {
   Index root = 0;
   Index first_cell = 0;  ///< Of those below the root.
@@ -96,6 +100,7 @@ struct Forest {
   std::vector<LocalPatch> patches;
   Buffer<Index> records;  ///< In tree order, each body's number within its patch's records.
   Buffer<Real> least_acceleration;  ///< By cell: the least |a| in it, or 0 while unknown.
+  Buffer<Exposure> exposure;        ///< By cell. Top cells count as opened.
   Buffer<Real> sums;          ///< The locals of the top cells; then by patch, locals and fields.
   std::size_t own_cells = 0;  ///< The sizes of the arrays without boundary cells.
   std::size_t own_bodies = 0;
@@ -146,7 +151,7 @@ struct Forest {
   }
 
   [[nodiscard]] std::size_t bytes() const {
-    return bytes_of(nodes, cells, moments, bodies, records, least_acceleration, sums) +
+    return bytes_of(nodes, cells, moments, bodies, records, least_acceleration, exposure, sums) +
            bounds.capacity() * sizeof(PatchBounds);
   }
 };
