@@ -19,6 +19,10 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 add_compile_options(-Wall -Wextra)
+if(CMAKE_UNITY_BUILD)
+  # GCC takes the files that a unity build includes for headers.
+  add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>)
+endif()
 if(REACTIO_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()

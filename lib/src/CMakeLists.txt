@@ -43,6 +43,9 @@ if(NOT REACTIO_ALL_VECTOR_TARGETS)
   target_compile_definitions(reactio_internal PUBLIC HWY_COMPILE_ONLY_STATIC)
 endif()
 
+# Highway includes these files again for each vector target, so each must stand alone.
+set_source_files_properties(kernels/body_kernels.cpp kernels/near_field.cpp kernels/walk_kernels.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(kernels/near_field.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 
 # One copy of kernels/expansions.cpp for each group of orders, the slowest to compile first.

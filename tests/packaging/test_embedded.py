@@ -22,7 +22,8 @@ def test_fetch_content(repository, tmp_path):
     """)
     unwanted = ["HDF5", "GTest", "CLI11", "fmt", "Python"]
     options = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in unwanted]
-    build = cmake_build(tmp_path, tmp_path / "build", "-DREACTIO_ALL_VECTOR_TARGETS=OFF", *options)
+    options += ["-DREACTIO_ALL_VECTOR_TARGETS=OFF", "-DCMAKE_UNITY_BUILD=ON"]
+    build = cmake_build(tmp_path, tmp_path / "build", *options)
     assert "force error" in run_on_ranks(2, build / "host")
 
     run("cmake", "--install", build, "--prefix", tmp_path / "prefix")

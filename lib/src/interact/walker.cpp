@@ -7,7 +7,7 @@ namespace reactio::detail {
 namespace {
 
 /// Below this many bodies, summing them costs less than a vector of expansions.
-constexpr std::size_t few_bodies = 8;
+constexpr std::size_t too_few_to_expand = 8;
 
 }  // namespace
 
@@ -81,7 +81,7 @@ void Walker<Real>::sort_partners(Index sink) {
       const Cell& cell = sources.open(partner);
       if (!sources.is_leaf(partner)) {
         append_range(queue_, cell.first, cell.count);
-      } else if (node.is_leaf > 0 && node.population < few_bodies) {
+      } else if (node.is_leaf > 0 && node.population < too_few_to_expand) {
         *sorter_.near.extend(1) = partner;
       } else {
         wide_leaves_.emplace_back(partner, sink);

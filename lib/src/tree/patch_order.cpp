@@ -9,7 +9,7 @@ namespace reactio::detail {
 namespace {
 
 // Short keys sort in two passes. A cell that is still crowded when they run out gets new ones.
-constexpr int key_bits = 21;
+constexpr int short_key_bits = 21;
 constexpr int digit_bits = 11;
 constexpr std::size_t least_for_radix = 128;
 
@@ -51,7 +51,7 @@ bool PatchOrder::rekey(std::size_t begin, std::size_t end) {
   if (bounds.extent() == 0) {
     return false;
   }
-  const Frame frame(bounds, format.axes(), key_bits);
+  const Frame frame(bounds, format.axes(), short_key_bits);
   for (Entry& entry : entries) {
     entry = frame.key(format.place(record_of(entry))) << 32 | static_cast<Index>(entry);
   }
@@ -67,7 +67,7 @@ void PatchOrder::sort(std::span<Entry> entries) {
   const auto low_digit = [](Entry entry) { return entry >> 32 & ((1U << digit_bits) - 1); };
   const auto high_digit = [](Entry entry) { return entry >> (32 + digit_bits); };
   std::array<Index, 1U << digit_bits> low{};
-  std::array<Index, 1U << (key_bits - digit_bits)> high{};
+  std::array<Index, 1U << (short_key_bits - digit_bits)> high{};
   for (const Entry entry : entries) {
     ++low[low_digit(entry)];
     ++high[high_digit(entry)];
