@@ -84,8 +84,20 @@ class Host {
     MPI_Datatype type = MPI_DATATYPE_NULL;
     MPI_Type_contiguous(sizeof(Particle), MPI_BYTE, &type);
     MPI_Type_commit(&type);
-    MPI_Alltoallv(outgoing.data(), sent.data(), sent_at.data(), type, particles_.data(),
-                  received.data(), received_at.data(), type, MPI_COMM_WORLD);
+    std::vector<MPI_Request> requests;
+    for (int rank = 0; rank < ranks_; ++rank) {
+      if (received[rank] > 0) {
+        MPI_Irecv(&particles_[received_at[rank]], received[rank], type, rank, 0, MPI_COMM_WORLD,
+                  &requests.emplace_back());
+      }
+      if (sent[rank] > 0) {
+        MPI_Isend(&outgoing[sent_at[rank]], sent[rank], type, rank, 0, MPI_COMM_WORLD,
+                  &requests.emplace_back());
+      }
+    }
+    for (MPI_Request& request : requests) {
+      MPI_Wait(&request, MPI_STATUS_IGNORE);
+    }
     MPI_Type_free(&type);
   }
 
