@@ -149,7 +149,7 @@ constexpr std::array<Recipe, max_order - min_order + 1> recipes{{
     {4e-2, 24, 0.4},
     {4e-3, 30, 0.58},
     {3e-4, 36, 0.3},
-    {least_mixed_tolerance, 48, 0.25},
+    {least_mixed_tolerance, 32, 0.25},
     {3e-6, 56, 0.2},
     {0, 64, 0.2},
 }};
