@@ -50,7 +50,10 @@ void Leapfrog::step(Set& set, int level, double dt) {
     fast = select_fast(set.comm, particles, set.pull, dt, rule_.eta, solver_.options().G);
   }
   // Splitting costs n + 3 n_fast forces, and halving the step of all costs 2 n.
-  if (3 * fast.count > set.count) {
+  const bool split_pays = 3 * fast.count <= set.count;
+  // Where most bodies are near the limit, noise decides who is fast, and that drains energy.
+  const bool limit_is_clear = 2 * fast.near <= set.count;
+  if (!split_pays || !limit_is_clear) {
     step(set, level + 1, dt / 2);
     step(set, level + 1, dt / 2);
     return;

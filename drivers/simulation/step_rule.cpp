@@ -35,11 +35,13 @@ Selection select_fast(MPI_Comm comm, const Particles& particles, std::span<const
   double& least_mass = least[0];
   double& least_softening = least[1];
 
+  std::uint64_t near = 0;
   std::vector<std::uint8_t> hurried(particles.size());
   for (std::size_t i = 0; i < particles.size(); ++i) {
     // Judged by |a| at the start, the fast set would always have a sharp edge then and a blurred
     // one at the end. That arrow of time drains energy steadily, so judge at mid-step.
     const double midway = pull[i] * (1 + std::clamp(particles.growth[i] * dt / 2, -0.5, 0.5));
+    near += 1.5 * midway > limit_per_length * particles.softening[i] ? 1 : 0;
     if (midway > limit_per_length * particles.softening[i]) {
       hurried[i] = 1;
       least_mass = std::min(least_mass, particles.mass[i]);
@@ -65,8 +67,10 @@ Selection select_fast(MPI_Comm comm, const Particles& particles, std::span<const
       fast.mine.push_back(i);
     }
   }
-  fast.count = fast.mine.size();
-  MPI_Allreduce(MPI_IN_PLACE, &fast.count, 1, MPI_UINT64_T, MPI_SUM, comm);
+  std::array<std::uint64_t, 2> counts{fast.mine.size(), near};
+  MPI_Allreduce(MPI_IN_PLACE, counts.data(), counts.size(), MPI_UINT64_T, MPI_SUM, comm);
+  fast.count = counts[0];
+  fast.near = counts[1];
   return fast;
 }
 

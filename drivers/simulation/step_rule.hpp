@@ -20,6 +20,7 @@ struct StepRule {
 struct Selection {
   std::vector<std::size_t> mine;
   std::uint64_t count = 0;  ///< Over all ranks.
+  std::uint64_t near = 0;   ///< Bodies with two thirds of the limit on |a| or more, over all ranks.
 };
 
 /// Each body's |a|. `outer` is empty, or what it feels in addition to its `acceleration`.

@@ -152,6 +152,14 @@ TEST(Leapfrog, LevelsConserveMomentumAndFollowTheShortestStep) {
   EXPECT_LT(levels.effort.forces, fine.effort.forces / 2);
 }
 
+// A Plummer sphere's |a| has a flat maximum of 0.385. A limit of 0.37 would cut out a thin shell.
+TEST(Leapfrog, LevelsDoNotSplitAlongAFlatMaximum) {
+  const auto bodies = sphere(models::Shape::plummer, 4000);
+  const Outcome levels = evolve(bodies, {.softening = 0.05}, {.levels = 1, .eta = 0.037}, 0.1, 3);
+  const Outcome halved = evolve(bodies, {.softening = 0.05}, {}, 0.05, 6);
+  EXPECT_EQ(levels.after.energy(), halved.after.energy());
+}
+
 // Large enough that some levels are spread over the ranks, while others are lent to one.
 TEST(Leapfrog, GivesTheSameBitsAsOneRank) {
   const auto bodies = cusp(6000);
