@@ -157,7 +157,8 @@ TEST(Leapfrog, LevelsDoNotSplitAlongAFlatMaximum) {
   const auto bodies = sphere(models::Shape::plummer, 4000);
   const Outcome levels = evolve(bodies, {.softening = 0.05}, {.levels = 1, .eta = 0.037}, 0.1, 3);
   const Outcome halved = evolve(bodies, {.softening = 0.05}, {}, 0.05, 6);
-  EXPECT_EQ(levels.after.energy(), halved.after.energy());
+  EXPECT_TRUE(std::ranges::equal(levels.bodies, halved.bodies, {}, &Particle::velocity,
+                                 &Particle::velocity));
 }
 
 // Large enough that some levels are spread over the ranks, while others are lent to one.
