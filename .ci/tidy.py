@@ -26,12 +26,18 @@ FLAGS = [
 
 
 def batches(files: list[Path]) -> list[list[Path]]:
-    target_of = {}
+    """The last file of a batch gives its flags."""
+    target_of: dict[Path, str] = {}
+    joined_by_cmake: dict[Path, Path] = {}
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
-        if target := re.search(r"CMakeFiles/([^/ ]+)\.dir/", entry["command"]):
-            target_of[Path(entry["file"]).resolve()] = target[1]
+        file = Path(entry["file"]).resolve()
+        if file.parent.name == "Unity":
+            for name in re.findall(r'#include "(.*)"', file.read_text()):
+                joined_by_cmake[Path(name).resolve()] = file
+        elif target := re.search(r"CMakeFiles/([^/ ]+)\.dir/", entry["command"]):
+            target_of[file] = target[1]
     by_target: dict[str, list[Path]] = {}
-    for file in files:
+    for file in dict.fromkeys(joined_by_cmake.get(file, file) for file in files):
         stands_alone = file not in target_of or "hwy/foreach_target.h" in file.read_text()
         by_target.setdefault(str(file) if stands_alone else target_of[file], []).append(file)
     return sorted(by_target.values(), key=len, reverse=True)

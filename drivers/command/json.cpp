@@ -7,7 +7,7 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-constexpr int format_version = 1;
+constexpr int json_version = 1;
 
 /// File names need not be valid UTF-8.
 std::string dump(const Json& json) {
@@ -18,7 +18,7 @@ std::string dump(const Json& json) {
 
 std::string report_json(const Findings& findings, const Record& options) {
   const Report& report = findings.report;
-  Json json{{"format_version", format_version},
+  Json json{{"format_version", json_version},
             {"version", version()},
             {"bodies", report.bodies},
             {"ranks", report.ranks},
@@ -62,7 +62,7 @@ std::string report_json(const Findings& findings, const Record& options) {
 std::string info_json(const io::Snapshot& snapshot, const io::Summary& summary) {
   const io::Origin& origin = snapshot.origin;
   const io::Header& header = snapshot.header;
-  Json json{{"format_version", format_version},
+  Json json{{"format_version", json_version},
             {"format", name(origin.format)},
             {"variant", origin.variant},
             {"files", std::vector<std::string>(origin.files.begin(), origin.files.end())},

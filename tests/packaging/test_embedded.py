@@ -2,9 +2,11 @@
 
 import shutil
 
+import pytest
 from hosts import EXAMPLES, cmake_build, run, run_on_ranks
 
 
+@pytest.mark.from_git
 def test_fetch_content(repository, tmp_path):
     for file in ("host.cpp", "host.f90"):
         shutil.copy(EXAMPLES / file, tmp_path)

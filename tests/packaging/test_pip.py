@@ -1,6 +1,7 @@
 import sys
 import zipfile
 
+import pytest
 from hosts import EXAMPLES, run, run_on_ranks
 
 TWO_BODIES = """
@@ -26,6 +27,7 @@ def test_the_wheel_installs_the_plotting_command(wheel):
     assert "usage" in run(wheel.site / "bin/reactio-plot", "--help", PYTHONPATH=wheel.site)
 
 
+@pytest.mark.from_git
 def test_a_git_url_installs_into_an_empty_environment(repository, tmp_path):
     run(sys.executable, "-m", "venv", tmp_path / "venv")
     python = tmp_path / "venv/bin/python"
