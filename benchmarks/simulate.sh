@@ -36,6 +36,6 @@ settings=(
   smpi/send-is-detached-thresh:0
 )
 # All ranks share one heap, whose page tables would outgrow any cache.
-export GLIBC_TUNABLES=glibc.malloc.hugetlb=1
+export GLIBC_TUNABLES=${GLIBC_TUNABLES-glibc.malloc.hugetlb=1}
 smpirun -np "$1" -platform "$folder/cluster.xml" -hostfile "$folder/hosts" -no-privatize \
   --log=root.thres:warning "${settings[@]/#/--cfg=}" "${@:2}"
