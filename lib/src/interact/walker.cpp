@@ -140,7 +140,7 @@ void Walker<Real>::meet_near(Role role, Index leaf, BodyMask chosen, Role partne
       count * others + (self ? count * (count - 1) / 2 * (sources_.takes_results ? 1 : 2) : 0);
 }
 
-/// Each wide leaf among the partners meets all its sinks at once, so that they fill the lanes.
+/// Each wide leaf among the partners meets all its sinks at once, so that its near lists are long.
 template <class Real>
 void Walker<Real>::split_wide_leaves() {
   std::stable_sort(wide_leaves_.begin(), wide_leaves_.end(), [&](const auto& a, const auto& b) {

@@ -38,16 +38,8 @@ bool PatchOrder::rekey(std::size_t begin, std::size_t end) {
   const RecordFormat format = format_;
   Bounds<4> bounds;
   for (const Entry entry : entries) {
-    const double* record = record_of(entry);
-    const Place place{record[0], record[1], record[2], record[format.has_softening ? 4 : 2]};
-#pragma omp simd
-    for (std::size_t k = 0; k < 4; ++k) {
-      bounds.low[k] = bounds.low[k] < place[k] ? bounds.low[k] : place[k];
-      bounds.high[k] = bounds.high[k] > place[k] ? bounds.high[k] : place[k];
-    }
+    bounds.include(format.place(record_of(entry)));
   }
-  bounds.low[3] *= format.has_softening ? softening_stretch : 0;
-  bounds.high[3] *= format.has_softening ? softening_stretch : 0;
   if (bounds.extent() == 0) {
     return false;
   }
