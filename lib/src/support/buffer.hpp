@@ -23,9 +23,10 @@ class Buffer {
   static_assert(std::is_trivially_copyable_v<T>);
 
  public:
-  /// Discards the contents. Memory is kept unless it is far more than needed.
+  /// Discards the contents. Memory is kept unless it is far more than these and the next need.
   void reset(std::size_t size) {
-    if (size > capacity_ || !data_ || (size < capacity_ / 4 && bytes() > huge_page)) {
+    const bool wasteful = std::max(size, size_) < capacity_ / 4 && bytes() > huge_page;
+    if (size > capacity_ || !data_ || wasteful) {
       data_.reset();
       size_ = capacity_ = 0;
       reallocate(size + size / 16);
