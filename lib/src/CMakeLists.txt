@@ -7,6 +7,7 @@ add_library(reactio_internal OBJECT
   domain/communicator.cpp
   domain/cores.cpp
   domain/exchange.cpp
+  domain/foresight.cpp
   domain/input.cpp
   domain/partition.cpp
   engine/check.cpp

@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 
 #include "solver/spread.hpp"
@@ -55,6 +56,30 @@ TEST(Owners, OnceAdoptedSpareNearlyAllMovement) {
   EXPECT_LE(later.report.bytes_sent, first.report.bytes_sent);
   EXPECT_TRUE(same_bits(later.fields, first.fields));
 }
+
+class History : public ::testing::TestWithParam<std::string> {};
+
+// The census starts from the last tree, which here is right, then nearly right, then far off.
+TEST_P(History, LeavesNoTraceInTheResults) {
+  System system = make_system(GetParam(), tree_size);
+  Solver solver(MPI_COMM_WORLD, for_system({}, system));
+  Share(system, Split::uneven).solve(solver);
+  const std::vector<Vec3> start = system.position;
+  const std::vector<std::size_t> order = permutation(system.size(), 1);
+  for (const std::size_t moved : {std::size_t{0}, tree_size / 50, tree_size * 9 / 10}) {
+    // Bodies fall towards one of them, so the frame mostly stays.
+    for (std::size_t i = 1; i <= moved; ++i) {
+      for (std::size_t k = 0; k < 3; ++k) {
+        system.position[order[i]][k] = std::lerp(start[order[0]][k], start[order[i]][k], 0.01);
+      }
+    }
+    const Result remembering = Share(system, Split::uneven).solve(solver);
+    EXPECT_TRUE(same_bits(remembering.fields, solve(system, {}).fields)) << moved;
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Systems, History, ::testing::Values("group", "pile", "escaper", "lattice"),
+                         parameter_name);
 
 TEST(Work, IsBalanced) {
   const System system = make_system("group", 100000);

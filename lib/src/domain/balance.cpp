@@ -8,11 +8,13 @@ namespace reactio::detail {
 
 std::vector<double> WorkMap::predict(const TopTree& top) const {
   std::vector<double> work;
-  if (patches_.empty() || frame_ != top.frame) {
-    // Measured: work per body is several times higher where the force is mostly from close by.
+  if (patches_in(top.frame).empty()) {
+    // Measured: work per body is several times higher where the force is mostly from close by,
+    // and even a small patch meets some hundreds of others.
     for (const TopPatch& patch : top.patches) {
       work.push_back(static_cast<double>(patch.bodies * work_per_body) *
-                     (2.5 + (3 + 12 * patch.self_gravity) * patch.self_gravity));
+                         (2.5 + (2 + 10 * patch.self_gravity) * patch.self_gravity) +
+                     300 * work_per_account);
     }
     return work;
   }

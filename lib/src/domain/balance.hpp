@@ -11,6 +11,8 @@ namespace reactio::detail {
 
 /// The cost of the work on each body outside its patch's task, in body-body interactions.
 inline constexpr std::uint64_t work_per_body = 250;
+/// The same for each top cell that a task may touch, even if it posts nothing to it.
+inline constexpr std::uint64_t work_per_account = 1000;
 
 /// Where along the curve the work lay in the last evaluation.
 class WorkMap {
@@ -23,6 +25,11 @@ class WorkMap {
     frame_ = frame;
     patches_ = std::move(patches);
     task_work_ = std::move(task_work);
+  }
+
+  /// The last evaluation's, if their keys hold in this frame.
+  [[nodiscard]] std::span<const TopPatch> patches_in(const Frame& frame) const {
+    return frame == frame_ ? patches_ : std::span<const TopPatch>();
   }
 
   /// The work of each patch's task: a guess, if the last evaluation says nothing about this tree.

@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "domain/foresight.hpp"
+
 namespace reactio::detail {
 namespace {
 
@@ -15,7 +17,8 @@ constexpr std::size_t max_bins = std::size_t{1} << most_bits_a_round;
 }  // namespace
 
 void Census::take(const Communicator& comm, const Team& team, const Input& input,
-                  const Survey& survey, std::uint64_t limit, std::span<Key> keys, TopTree& top) {
+                  const Survey& survey, std::uint64_t limit, const WorkMap& last,
+                  std::span<Key> keys, TopTree& top) {
   keys_ = keys;
   limit_ = limit;
   axes_ = input.format.axes();
@@ -43,6 +46,8 @@ void Census::take(const Communicator& comm, const Team& team, const Input& input
     bins_.reset(input.count());
     drafts_.assign(1, {survey.bodies, 0, top.frame.levels(), false, top.frame.key_side()});
     crowded_.assign(1, 0);
+    const std::span<const TopPatch> earlier = last.patches_in(top.frame);
+    foreseen_ = earlier.empty() ? std::vector<Key>() : foresee_bins(top.frame, earlier, limit);
     count_or_finish(&top.frame);
   });
   while (!crowded_.empty()) {
@@ -119,6 +124,10 @@ void Census::rekey(const Communicator& comm, const Team& team, const Input& inpu
 /// Returns the number of bins to sum. Each settled cell has one more after those.
 std::size_t Census::lay_out_bins(std::size_t budget) {
   routes_.assign(drafts_.size(), {});
+  if (!foreseen_.empty()) {
+    routes_[0].mask = static_cast<Index>(foreseen_.size() - 1);
+    return foreseen_.size();
+  }
   std::size_t bins = 0;
   for (const Index cell : crowded_) {
     const Draft& draft = drafts_[cell];
@@ -152,6 +161,10 @@ void Census::count(const Team& team, const Input& input, const Frame* first_fram
     Index* bins = bins_.data();
     const Route* routes = routes_.data();
     const Index* cell_of_bin = cell_of_bin_.data();
+    if (!foreseen_.empty()) {
+      count_foreseen(input, *first_frame, begin, end, counts);
+      return;
+    }
     if (first_frame != nullptr) {
       const int shift = routes[0].shift;
       input.for_each_key(*first_frame, begin, end, [&](std::size_t i, Key key) {
@@ -173,60 +186,84 @@ void Census::count(const Team& team, const Input& input, const Frame* first_fram
   }
 }
 
+void Census::count_foreseen(const Input& input, const Frame& frame, std::size_t begin,
+                            std::size_t end, Index* counts) {
+  Key* keys = keys_.data();
+  Key least = ~Key{0};
+  Key most = 0;
+  input.for_each_key(frame, begin, end, [&](std::size_t i, Key key) {
+    keys[i] = key;
+    least = std::min(least, key);
+    most = std::max(most, key);
+  });
+  // The bodies of a host that has adopted the partition lie in a few bins.
+  const Index first = find_bin(foreseen_, std::min(least, most));
+  const auto within = std::span(foreseen_).first(find_bin(foreseen_, most) + 1).subspan(first);
+  Index* bins = bins_.data();
+  for (std::size_t i = begin; i < end; ++i) {
+    ++counts[bins[i] = first + find_bin(within, keys[i])];
+  }
+}
+
 void Census::refine() {
   std::partial_sum(totals_.data(), totals_.data() + totals_.size(), totals_.data());
   cell_of_bin_.reset(totals_.size() + drafts_.size());
   std::iota(&cell_of_bin_[totals_.size()], cell_of_bin_.data() + cell_of_bin_.size(), Index{0});
   for (const Index cell : std::exchange(crowded_, {})) {
     const Route route = routes_[cell];
-    divide(cell, route.base, std::size_t{route.base} + route.mask + 1, route);
+    divide(cell, {route.base, std::size_t{route.base} + route.mask + 1,
+                  drafts_[cell].levels_left * axes_, drafts_[cell].first_key});
   }
+  foreseen_.clear();
 }
 
-/// Makes the subtree of a cell whose bodies lie in these bins.
-void Census::divide(Index cell, std::size_t begin, std::size_t end, const Route& route) {
-  const double bits = route.shift + std::log2(static_cast<double>(end - begin));
-  drafts_[cell].side = drafts_[cell].key_side * std::exp2(bits / axes_);
-  if (drafts_[cell].bodies <= limit_ || end - begin == 1) {
-    std::fill(cell_of_bin_.data() + begin, cell_of_bin_.data() + end, cell);
-    if (drafts_[cell].bodies > limit_) {
-      drafts_[cell].levels_left = route.shift / axes_;
+/// Makes the subtree of a cell whose bodies lie in this stretch.
+void Census::divide(Index cell, const Stretch& stretch) {
+  Draft& draft = drafts_[cell];
+  draft.first_key = draft.rekeyed ? draft.first_key : stretch.first_key;
+  draft.side = draft.key_side * std::exp2(static_cast<double>(stretch.bits) / axes_);
+  if (draft.bodies <= limit_ || stretch.end - stretch.begin == 1) {
+    std::fill(cell_of_bin_.data() + stretch.begin, cell_of_bin_.data() + stretch.end, cell);
+    if (draft.bodies > limit_) {
+      draft.levels_left = stretch.bits / axes_;
       crowded_.push_back(cell);
     }
     return;
   }
-  std::vector<std::pair<std::size_t, std::size_t>> pieces;
-  halve(begin, end, (end - begin) >> axes_, pieces);
-  const Draft parent = drafts_[cell];
-  const auto first_key = [&](std::size_t bin) {
-    return parent.first_key + (parent.rekeyed ? 0 : Key{bin - begin} << route.shift);
-  };
+  std::array<Stretch, max_children> room;
+  const std::span pieces(room.data(), halve(stretch, stretch.bits - axes_, room.data()));
   if (pieces.size() == 1) {  // A lone child takes its parent's place.
-    drafts_[cell].first_key = first_key(pieces[0].first);
-    divide(cell, pieces[0].first, pieces[0].second, route);
+    divide(cell, pieces[0]);
     return;
   }
-  const auto first = static_cast<Index>(drafts_.size());
-  drafts_[cell].first_child = first;
-  drafts_[cell].children = static_cast<Index>(pieces.size());
-  for (const auto& [from, to] : pieces) {
-    drafts_.push_back({bodies_in(from, to), first_key(from), 0, parent.rekeyed, parent.key_side});
+  const Draft parent = draft;
+  const auto first = draft.first_child = static_cast<Index>(drafts_.size());
+  draft.children = static_cast<Index>(pieces.size());
+  for (const Stretch& piece : pieces) {
+    drafts_.push_back({bodies_in(piece), parent.first_key, 0, parent.rekeyed, parent.key_side});
   }
   for (Index i = 0; i < pieces.size(); ++i) {
-    divide(first + i, pieces[i].first, pieces[i].second, route);
+    divide(first + i, pieces[i]);
   }
 }
 
-/// Cuts a cell into octants, but leaves small neighbouring ones together.
-void Census::halve(std::size_t begin, std::size_t end, std::size_t octant,
-                   std::vector<std::pair<std::size_t, std::size_t>>& pieces) const {
-  const std::uint64_t bodies = bodies_in(begin, end);
-  if (bodies > limit_ && end - begin > octant) {
-    halve(begin, (begin + end) / 2, octant, pieces);
-    halve((begin + end) / 2, end, octant, pieces);
-  } else if (bodies > 0) {
-    pieces.emplace_back(begin, end);
+/// Cuts a cell into octants, but leaves small neighbouring ones together. Returns the end of the
+/// pieces.
+Census::Stretch* Census::halve(const Stretch& stretch, int octant_bits, Stretch* pieces) const {
+  const std::uint64_t bodies = bodies_in(stretch);
+  if (bodies > limit_ && stretch.bits > octant_bits) {
+    const auto [begin, end, bits, first_key] = stretch;
+    const Key middle_key = first_key + (Key{1} << (bits - 1));
+    const std::size_t middle = foreseen_.empty()
+                                   ? (begin + end) / 2
+                                   : begin + find_bin({&foreseen_[begin], end - begin}, middle_key);
+    pieces = halve({begin, middle, bits - 1, first_key}, octant_bits, pieces);
+    return halve({middle, end, bits - 1, middle_key}, octant_bits, pieces);
   }
+  if (bodies > 0) {
+    *pieces++ = stretch;
+  }
+  return pieces;
 }
 
 /// Numbers cells depth first, so that the rounds leave no trace.

@@ -2,13 +2,14 @@
 //
 // Each round counts the bodies of every crowded cell in bins some levels further down. How many
 // levels a round takes depends on the layout; the tree does not, as it only ever asks how many
-// bodies lie in a range of keys.
+// bodies lie in a range of keys. So the first round may also take its bins from the last tree.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
+#include "domain/balance.hpp"
 #include "domain/communicator.hpp"
 #include "domain/input.hpp"
 #include "support/team.hpp"
@@ -21,7 +22,7 @@ class Census {
   /// Collective. No patch has more than `limit` bodies, unless they all coincide. `keys` is
   /// working space, one to a body.
   void take(const Communicator& comm, const Team& team, const Input& input, const Survey& survey,
-            std::uint64_t limit, std::span<Key> keys, TopTree& top);
+            std::uint64_t limit, const WorkMap& last, std::span<Key> keys, TopTree& top);
 
   /// Local. Replaces each body's bin by its patch, and counts by slice of the team, then by patch.
   void label(const Team& team, std::size_t patches, std::vector<Index>& counts);
@@ -53,18 +54,27 @@ class Census {
     int shift;
   };
 
+  /// The bins from `begin` to `end`, which hold 2^bits keys from `first_key` on.
+  struct Stretch {
+    std::size_t begin;
+    std::size_t end;
+    int bits;
+    Key first_key;
+  };
+
   void rekey(const Communicator& comm, const Team& team, const Input& input);
   std::size_t lay_out_bins(std::size_t budget);
   void count(const Team& team, const Input& input, const Frame* first_frame);
+  void count_foreseen(const Input& input, const Frame& frame, std::size_t begin, std::size_t end,
+                      Index* counts);
   void refine();
-  void divide(Index cell, std::size_t begin, std::size_t end, const Route& route);
-  void halve(std::size_t begin, std::size_t end, std::size_t octant,
-             std::vector<std::pair<std::size_t, std::size_t>>& pieces) const;
+  void divide(Index cell, const Stretch& stretch);
+  Stretch* halve(const Stretch& stretch, int octant_bits, Stretch* pieces) const;
   void number(Index draft, Index cell, double strongest, TopTree& top);
 
   [[nodiscard]] bool is_exhausted(Index cell) const { return drafts_[cell].levels_left == 0; }
-  [[nodiscard]] std::uint64_t bodies_in(std::size_t begin, std::size_t end) const {
-    return totals_[end - 1] - (begin == 0 ? 0 : totals_[begin - 1]);
+  [[nodiscard]] std::uint64_t bodies_in(const Stretch& stretch) const {
+    return totals_[stretch.end - 1] - (stretch.begin == 0 ? 0 : totals_[stretch.begin - 1]);
   }
 
   std::uint64_t limit_ = 0;
@@ -72,6 +82,7 @@ class Census {
   std::vector<Draft> drafts_;
   std::vector<Index> crowded_;
   std::vector<Route> routes_;  ///< By draft.
+  std::vector<Key> foreseen_;  ///< If this round's bins are from the last tree, their first keys.
   std::span<Key> keys_;
   Buffer<Index> bins_;
   Buffer<Index> cell_of_bin_;

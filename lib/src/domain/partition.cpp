@@ -13,7 +13,7 @@ void Partition::distribute(const Team& team, const Input& input, const Survey& s
   // Each patch adds a count to the records; this is room for more patches than there mostly are.
   const std::size_t counts = 4 * survey.bodies / request.patch_limit;
   comm_.together([&] { store_.reset(input.count() * body_bytes + counts * sizeof(double)); });
-  census_.take(comm_, team, input, survey, request.patch_limit,
+  census_.take(comm_, team, input, survey, request.patch_limit, work,
                {reinterpret_cast<Key*>(store_.data()), input.count()}, top_);
 
   std::vector<int> sends_to;

@@ -1,8 +1,10 @@
 #include "engine/scheduler.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <optional>
 
+#include "domain/balance.hpp"
 #include "interact/boundary.hpp"
 
 namespace reactio::detail {
@@ -83,7 +85,8 @@ void Scheduler<Real>::interact(const Settings& settings, const Scene<Real>& scen
       const auto task = [&](std::size_t i, std::size_t thread) {
         const Interactions done = walkers_[thread].run(scene, *tasks[i], *ledger);
         counts[thread] += done;
-        journal.task_work[tasks[i]->patch] = settings.work_of(done);
+        journal.task_work[tasks[i]->patch] =
+            settings.work_of(done) + tasks[i]->accounts.size() * work_per_account;
       };
       tasks = tasks.subspan(team.run_while(tasks.size(), task, proceed));
     });
@@ -133,7 +136,8 @@ void Scheduler<Real>::interact(const Settings& settings, const Scene<Real>& scen
   for (const Interactions& done : counts) {
     journal.interactions += done;
   }
-  journal.work += settings.work_of(journal.interactions);
+  journal.work += settings.work_of(plan.top_interactions) +
+                  std::reduce(journal.task_work.begin(), journal.task_work.end());
   journal.passing_bytes = ledger->peak_bytes();
   journal.charge(&Phases::exchange);
 }
