@@ -105,15 +105,17 @@ void Cloud<Real>::build(const Settings& settings, const Bodies& bodies, const Su
   });
   const std::size_t stride = forest_.kernels.expansions.moment_stride;
   share_patches(
-      sizeof(Node<Real>) + sizeof(PatchBounds) + stride * sizeof(Real), journal,
+      sizeof(Node<Real>) + sizeof(Box) + sizeof(Outline<Real>) + stride * sizeof(Real), journal,
       [&](Index patch, Index root) {
         append(shared_, &forest_.nodes[root]);
-        append(shared_, &forest_.bounds[patch]);
+        append(shared_, &forest_.boxes[patch]);
+        append(shared_, &forest_.outlines[patch]);
         append(shared_, forest_.moments_of(root), stride);
       },
       [&](Reader& reader, Index patch, Index root) {
         reader.read(&forest_.nodes[root], 1);
-        reader.read(&forest_.bounds[patch], 1);
+        reader.read(&forest_.boxes[patch], 1);
+        reader.read(&forest_.outlines[patch], 1);
         reader.read(forest_.moments_of(root), stride);
       });
   journal.trouble.attempt([&] { Builder<Real>::build_top(partition_.top(), forest_); });
@@ -130,18 +132,18 @@ void Cloud<Real>::weigh(const Settings& settings, Cloud& sources, Journal& journ
                   forest_);
   });
   share_patches(
-      3 * sizeof(Real) + sizeof(float), journal,
+      4 * sizeof(Real), journal,
       [&](Index patch, Index root) {
         append(shared_, &forest_.least_acceleration[root]);
         append(shared_, &forest_.nodes[root].acc_weight);
         append(shared_, &forest_.nodes[root].pot_weight);
-        append(shared_, &forest_.bounds[patch].leaf_acc_weight);
+        append(shared_, &forest_.outlines[patch].leaf_acc_weight);
       },
       [&](Reader& reader, Index patch, Index root) {
         reader.read(&forest_.least_acceleration[root], 1);
         reader.read(&forest_.nodes[root].acc_weight, 1);
         reader.read(&forest_.nodes[root].pot_weight, 1);
-        reader.read(&forest_.bounds[patch].leaf_acc_weight, 1);
+        reader.read(&forest_.outlines[patch].leaf_acc_weight, 1);
       });
   weigh_top(partition_.top(), forest_);
   journal.charge(&Phases::estimate);

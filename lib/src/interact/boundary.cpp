@@ -69,9 +69,9 @@ class Pruner {
     if (begin == end) {
       return;
     }
-    horizon_.openers(index, std::span(visitors_).subspan(begin), visitors_);
-    for (std::size_t i = end; i < visitors_.size(); ++i) {
-      List& opened = opened_[scene_.sinks.assignment.executor[visitors_[i]]];
+    for (const Index patch : horizon_.openers(index, std::span(visitors_).subspan(begin))) {
+      visitors_.push_back(patch);
+      List& opened = opened_[scene_.sinks.assignment.executor[patch]];
       if (opened.empty() || opened.back() != index) {
         opened.push_back(index);
       }

@@ -67,9 +67,9 @@ class Estimator {
         // The Plummer length that gives the kernel's central force.
         plummer_per_scale_(1 / std::cbrt(central_curvature(sinks.rules.kernel))) {}
 
-  void weigh_patch(Index root, PatchBounds& bounds) {
+  void weigh_patch(Index root, Index patch) {
     own_root_ = &sources_ == &sinks_ ? root : no_cell;
-    bounds_ = &bounds;
+    patch_ = patch;
     weigh(root, false);
   }
 
@@ -87,8 +87,8 @@ class Estimator {
       const Real least = sinks_.least_acceleration[cell] = static_cast<Real>(estimate(cell));
       node.acc_weight = weight_for<Real>(threshold_ * least / caution(sinks_, cell));
       node.pot_weight = weight_for<Real>(threshold_ * least_potential_);
-      bounds_->leaf_acc_weight =
-          std::max(bounds_->leaf_acc_weight, static_cast<float>(node.acc_weight));
+      Real& most = sinks_.outlines[patch_].leaf_acc_weight;
+      most = std::max(most, node.acc_weight);
       return;
     }
     for (Index child = 0; child < sinks_.cells[cell].count; ++child) {
@@ -139,8 +139,8 @@ class Estimator {
     const Node<Real>& node = sinks_.nodes[group];
     origin_ = node.centre();
     for (std::size_t k = 0; k < 3; ++k) {
-      box_.low[k] = std::max(bounds_->box.low[k], origin_[k] - node.radius);
-      box_.high[k] = std::min(bounds_->box.high[k], origin_[k] + node.radius);
+      box_.low[k] = std::max(sinks_.boxes[patch_].low[k], origin_[k] - node.radius);
+      box_.high[k] = std::min(sinks_.boxes[patch_].high[k], origin_[k] + node.radius);
     }
     cells_.clear();
     next_own_ = 0;
@@ -183,7 +183,7 @@ class Estimator {
   double plummer_per_scale_;
 
   Index own_root_ = 0;
-  PatchBounds* bounds_ = nullptr;
+  Index patch_ = 0;
 
   // The present group.
   Vec3 origin_{};
@@ -201,7 +201,8 @@ void weigh_patches(const Team& team, const Assignment& assignment, const TopTree
                    const Forest<Real>& sources, Forest<Real>& sinks) {
   std::vector<Estimator<Real>> estimators(team.size(), {source_top, sources, sinks});
   team.run(sinks.patches.size(), [&](std::size_t p, std::size_t thread) {
-    estimators[thread].weigh_patch(sinks.patches[p].root, sinks.bounds[assignment.begin() + p]);
+    estimators[thread].weigh_patch(sinks.patches[p].root,
+                                   assignment.begin() + static_cast<Index>(p));
   });
 }
 

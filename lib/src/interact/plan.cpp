@@ -13,11 +13,8 @@ namespace {
 
 using List = std::vector<Index>;
 
-void keep_others(std::vector<int>& ranks, int own) {
-  std::erase(ranks, own);
-  std::sort(ranks.begin(), ranks.end());
-  ranks.erase(std::unique(ranks.begin(), ranks.end()), ranks.end());
-}
+/// By rank: whether it is in a set.
+using Ranks = std::vector<bool>;
 
 /// Whether patch a's task takes the pair (a, b). A hash gives each patch half of its pairs,
 /// wherever it lies along the curve.
@@ -35,7 +32,9 @@ class Planner {
         forest_(scene.sources.forest),
         work_(scene.sinks.assignment),
         horizon_(scene),
-        wanted_(top_.cells.size()) {}
+        wanted_(top_.cells.size()),
+        lenders_(work_.first_patch.size()),
+        creditors_(lenders_) {}
 
   Plan plan(const Team& team) {
     for (Index p = 0; p < top_.patches.size(); ++p) {
@@ -52,7 +51,10 @@ class Planner {
       plan_one_sided();
     }
     start_locals(team);
-    list_peers();
+    plan_.lenders = others_in(lenders_);
+    plan_.creditors = others_in(creditors_);
+    plan_.borrowers = others_in(executors_of(plan_.visitors));
+    plan_.debtors = others_in(executors_of(plan_.contributors));
     return std::move(plan_);
   }
 
@@ -73,8 +75,8 @@ class Planner {
       }
       return;
     }
-    List openers;
-    horizon_.openers(index, visitors, openers);
+    const std::span<const Index> found = horizon_.openers(index, visitors);
+    const List openers(found.begin(), found.end());
     for (Index child = cell.first_child; child < cell.first_child + cell.children; ++child) {
       if (wanted_[child]) {
         List child_partners = kept;
@@ -209,23 +211,20 @@ class Planner {
   /// Follows a task as far into the top tree as its walk may go.
   void reach(Task& task, Index index) {
     const TopCell& cell = top_.cells[index];
-    const auto involve = [&](std::vector<int>& peers, int rank) {
-      if (rank != work_.rank) {
-        peers.push_back(rank);
-        task.crosses_ranks = true;
-      }
+    const auto involve = [&](Ranks& peers, int rank) {
+      peers[rank] = true;
+      task.crosses_ranks = task.crosses_ranks || rank != work_.rank;
     };
     if (scene_.mode == Mode::mutual && is_active(index)) {
       task.accounts.push_back(index);
-      work_.for_each_holder(cell, [&](int rank) { involve(plan_.creditors, rank); });
+      work_.for_each_holder(cell, [&](int rank) { involve(creditors_, rank); });
     }
     if (cell.is_patch()) {
-      involve(plan_.lenders, scene_.sources.assignment.owner[cell.first_patch]);
+      involve(lenders_, scene_.sources.assignment.owner[cell.first_patch]);
       return;
     }
-    List openers;
-    horizon_.openers(index, {&task.patch, 1}, openers);
-    for (Index i = 0; !openers.empty() && i < cell.children; ++i) {
+    const bool opens = !horizon_.openers(index, {&task.patch, 1}).empty();
+    for (Index i = 0; opens && i < cell.children; ++i) {
       reach(task, cell.first_child + i);
     }
   }
@@ -254,23 +253,24 @@ class Planner {
     }
   }
 
-  void list_peers() {
-    const auto list_executors = [&](const std::vector<Visits>& all, std::vector<int>& ranks) {
-      std::vector<bool> listed(work_.first_patch.size());
-      for (const Visits& visits : all) {
-        for (const Index patch : visits.patches) {
-          if (!listed[work_.executor[patch]]) {
-            listed[work_.executor[patch]] = true;
-            ranks.push_back(work_.executor[patch]);
-          }
-        }
+  [[nodiscard]] Ranks executors_of(const std::vector<Visits>& all) const {
+    Ranks ranks(work_.first_patch.size());
+    for (const Visits& visits : all) {
+      for (const Index patch : visits.patches) {
+        ranks[work_.executor[patch]] = true;
       }
-    };
-    list_executors(plan_.visitors, plan_.borrowers);
-    list_executors(plan_.contributors, plan_.debtors);
-    for (auto* ranks : {&plan_.lenders, &plan_.borrowers, &plan_.debtors, &plan_.creditors}) {
-      keep_others(*ranks, work_.rank);
     }
+    return ranks;
+  }
+
+  [[nodiscard]] std::vector<int> others_in(const Ranks& ranks) const {
+    std::vector<int> others;
+    for (int rank = 0; std::cmp_less(rank, ranks.size()); ++rank) {
+      if (ranks[rank] && rank != work_.rank) {
+        others.push_back(rank);
+      }
+    }
+    return others;
   }
 
   const Scene<Real>& scene_;
@@ -280,6 +280,8 @@ class Planner {
   Horizon<Real> horizon_;
   Sorter sorter_;
   std::vector<bool> wanted_;  ///< By top cell: whether this rank has business at or below it.
+  Ranks lenders_;
+  Ranks creditors_;
   std::vector<std::pair<Index, Buffer<Index>>> far_pairs_;
   Plan plan_;
 };

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kernels/operands.hpp"
+#include "kernels/outline.hpp"
 
 namespace reactio::detail {
 
@@ -56,6 +57,9 @@ struct Kernels {
   /// Those of the chosen bodies that are well separated from the cell.
   BodyMask (*far_bodies)(const Rules&, SplitLeaf<Real> leaf, BodyMask chosen,
                          const Node<Real>& cell, bool cell_takes_results);
+  /// Writes the patches whose tasks may open the cell, and returns their end. There must be room
+  /// for a vector more.
+  Index* (*openers)(const Rules&, const Node<Real>& cell, const Visitors<Real>&, Index* patches);
   PairKernel<Real> body_body;
   /// sums[i] += values[i], for a multiple of four values.
   void (*add)(const Real* values, std::size_t count, Real* sums);

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "kernels/criterion-inl.hpp"
+#include "kernels/stand_in-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace reactio::detail::HWY_NAMESPACE {
@@ -97,6 +98,20 @@ BodyMask far_bodies(const Rules& rules, SplitLeaf<Real> leaf, BodyMask chosen,
 }
 
 template <class Real>
+Index* openers(const Rules& rules, const Node<Real>& cell, const Visitors<Real>& visitors,
+               Index* patches) {
+  const Side<Real> a = side_of(cell);
+  for (std::size_t first = 0; first < visitors.patches.size(); first += lanes<Real>) {
+    const StandIns<Real> b(rules, cell, visitors, first);
+    const Mask<Real> wanted = hn::And(first_lanes<Real>(visitors.patches.size() - first),
+                                      a.acc_weight + b.side.acc_weight > splat<Real>(0));
+    const Mask<Real> far = judge<Real>(rules, b.separation, a, b.side).far;
+    keep<Real>(&visitors.patches[first], hn::AndNot(far, wanted), patches);
+  }
+  return patches;
+}
+
+template <class Real>
 void add(const Real* values, std::size_t count, Real* sums) {
   std::size_t i = 0;
   for (; i + lanes<Real> <= count; i += lanes<Real>) {
@@ -140,6 +155,7 @@ void fill(Kernels<Real>& kernels) {
   kernels.lanes = lanes<Real>;
   kernels.classify = classify<Real>;
   kernels.far_bodies = far_bodies<Real>;
+  kernels.openers = openers<Real>;
   kernels.add = add<Real>;
   kernels.rough_field = rough_field<Real>;
 }

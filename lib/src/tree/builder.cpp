@@ -23,16 +23,21 @@ class Builder<Real>::Growth {
         stride_(forest.kernels.expansions.moment_stride),
         next_body_(patch.first_record * forest.rules.body_columns()) {}
 
-  PatchBounds grow_all() {
+  void grow_all(Box& box, Outline<Real>& outline) {
     tree_.field_length = 0;
     resize(1);
     grow(0, 0, order_.size());
 
-    PatchBounds bounds{boxes_[0]};
-    for (const Node<Real>& node : tree_.nodes.span()) {
-      bounds.include(node);
+    box = boxes_[0];
+    outline = {};
+    const Vec3 centre = tree_.nodes[0].centre();
+    for (std::size_t k = 0; k < 3; ++k) {
+      outline.low[k] = static_cast<Real>(box.low[k] - centre[k]);
+      outline.high[k] = static_cast<Real>(box.high[k] - centre[k]);
     }
-    return bounds;
+    for (const Node<Real>& node : tree_.nodes.span()) {
+      outline.include(node);
+    }
   }
 
  private:
@@ -163,14 +168,14 @@ void Builder<Real>::build_patches(const Team& team, const TopTree& top,
   forest.own_bodies = records * forest.rules.body_columns();
   forest.bodies.reset(forest.own_bodies);
   forest.records.reset(records);
-  forest.bounds.resize(top.patches.size());
+  forest.boxes.reset(top.patches.size());
+  forest.outlines.reset(top.patches.size());
   subtrees_.resize(forest.patches.size());
   workspaces_.resize(team.size());
   team.run(forest.patches.size(), [&](std::size_t p, std::size_t thread) {
     workspaces_[thread].order.start(format, segments[p]);
-    forest.bounds[assignment.begin() + p] =
-        Growth(forest, forest.patches[p], subtrees_[p], workspaces_[thread], format, leaf_size)
-            .grow_all();
+    Growth(forest, forest.patches[p], subtrees_[p], workspaces_[thread], format, leaf_size)
+        .grow_all(forest.boxes[assignment.begin() + p], forest.outlines[assignment.begin() + p]);
   });
 
   const std::size_t local_stride = forest.kernels.expansions.local_stride;
@@ -225,7 +230,7 @@ void Builder<Real>::build_top(const TopTree& top, Forest<Real>& forest) {
   for (std::size_t i = top.cells.size(); i-- > 0;) {
     const TopCell& cell = top.cells[i];
     if (cell.is_patch()) {
-      boxes[i] = forest.bounds[cell.first_patch].box;
+      boxes[i] = forest.boxes[cell.first_patch];
     } else {
       summarise_parent<Real>(forest.rules, forest.kernels,
                              {&forest.nodes[cell.first_child], forest.moments_of(cell.first_child)},

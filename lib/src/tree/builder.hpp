@@ -20,7 +20,7 @@ class Builder {
                      RecordFormat format, std::span<const std::vector<Segment>> segments,
                      std::size_t leaf_size, Forest<Real>& forest);
 
-  /// Once the forest has the root and the bounds of every patch.
+  /// Once the forest has the root and the box of every patch.
   static void build_top(const TopTree& top, Forest<Real>& forest);
 
   [[nodiscard]] std::size_t bytes() const;

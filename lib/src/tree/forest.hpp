@@ -5,10 +5,8 @@
 // lie side by side, after their parent.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <limits>
 #include <utility>
 #include <vector>
 
@@ -24,41 +22,6 @@ struct Cell {
   std::size_t field_at;   ///< The same for a leaf's field.
   Index count;            ///< Of children or bodies; 0 if they are not on this rank.
   Index account;          ///< The top cell that it is, or that its patch is.
-};
-
-/// Bounds on everything in a patch, from which other ranks tell what its task may open.
-struct PatchBounds {
-  Box box;
-  // The most of any leaf. A rough mass is a mass times its roughness.
-  float leaf_radius = 0;
-  float leaf_mass = 0;
-  float leaf_rough_mass = 0;
-  float leaf_acc_weight = 0;
-  // The most of any other cell; densities are over the radius cubed.
-  float inner_density = 0;
-  float inner_rough_density = 0;
-  float inner_rough_mass = 0;
-  float least_inner_radius = std::numeric_limits<float>::infinity();
-
-  template <class Real>
-  void include(const Node<Real>& node) {
-    const auto raise = [](float& bound, double value) {
-      constexpr float least = std::numeric_limits<float>::min();
-      bound = std::max(bound, value > 0 ? std::max(static_cast<float>(value), least) : 0);
-    };
-    const double rough_mass = double{node.mass} * node.roughness;
-    if (node.is_leaf > 0) {
-      raise(leaf_radius, node.radius);
-      raise(leaf_mass, node.mass);
-      raise(leaf_rough_mass, rough_mass);
-    } else {
-      const double volume = double{node.radius} * node.radius * node.radius;
-      raise(inner_density, node.mass / volume);
-      raise(inner_rough_density, rough_mass / volume);
-      raise(inner_rough_mass, rough_mass);
-      least_inner_radius = std::min(least_inner_radius, static_cast<float>(node.radius));
-    }
-  }
 };
 
 /// A body that shares its place with others. They are one body in the tree.
@@ -94,7 +57,10 @@ struct Forest {
   Buffer<Cell> cells;
   Buffer<Real> moments;
   Buffer<double> bodies;
-  std::vector<PatchBounds> bounds;  ///< Of every rank's patches.
+
+  // For every rank's patches.
+  Buffer<Box> boxes;
+  Buffer<Outline<Real>> outlines;
 
   // For this rank's patches alone.
   std::vector<LocalPatch> patches;
@@ -151,8 +117,8 @@ struct Forest {
   }
 
   [[nodiscard]] std::size_t bytes() const {
-    return bytes_of(nodes, cells, moments, bodies, records, least_acceleration, exposure, sums) +
-           bounds.capacity() * sizeof(PatchBounds);
+    return bytes_of(nodes, cells, moments, bodies, boxes, outlines, records, least_acceleration,
+                    exposure, sums);
   }
 };
 
