@@ -3,10 +3,10 @@ if(NOT TARGET reactio_models)
   add_subdirectory(${PROJECT_SOURCE_DIR}/drivers/models models)
 endif()
 
-add_executable(reactio_scaling scaling.cpp simgrid_waits.cpp)
+add_executable(reactio_scaling scaling.cpp simgrid_clock.cpp simgrid_waits.cpp)
 target_link_libraries(reactio_scaling PRIVATE reactio reactio_models)
 if(CMAKE_CXX_COMPILER MATCHES "smpicxx$")
-  # SimGrid loads the program as a library. It must find main, but not undo simgrid_waits.cpp.
+  # SimGrid loads the program as a library. It must find main, but not undo our MPI functions.
   set_target_properties(reactio_scaling PROPERTIES CXX_VISIBILITY_PRESET default)
   target_link_options(reactio_scaling PRIVATE LINKER:-Bsymbolic)
 endif()

@@ -16,10 +16,12 @@
 
 #include "models/models.hpp"
 #include "reactio/reactio.hpp"
+#include "simgrid_clock.hpp"
 
 namespace {
 
-constexpr const char* usage = "usage: reactio_scaling MODEL BODIES THREADS TOLERANCE REPEATS";
+constexpr const char* usage =
+    "usage: reactio_scaling MODEL BODIES THREADS TOLERANCE REPEATS [FIRST_REPEATS]";
 constexpr std::size_t checked_bodies = 100;
 
 struct Particle {
@@ -49,17 +51,18 @@ class Host {
     }
   }
 
-  reactio::Report first_call() {
+  reactio::Report first_call(int repeat) {
     solver_.forget();
-    return call();
+    return call(repeat);
   }
 
-  reactio::Report call() {
+  reactio::Report call(int repeat) {
     reactio::Fields output;
     if (!particles_.empty()) {
       output = {{particles_[0].acceleration.data(), stride}, {&particles_[0].potential, stride}};
     }
     MPI_Barrier(MPI_COMM_WORLD);
+    start_repeat(repeat);
     return solver_.compute(bodies(), output);
   }
 
@@ -175,9 +178,9 @@ void write_row(std::ostream& out, const char* call, const reactio::Report& repor
 
 template <class Call>
 reactio::Report fastest_of(int repeats, Call call) {
-  reactio::Report best = call();
+  reactio::Report best = call(0);
   for (int repeat = 1; repeat < repeats; ++repeat) {
-    const reactio::Report report = call();
+    const reactio::Report report = call(repeat);
     if (report.seconds < best.seconds) {
       best = report;
     }
@@ -196,25 +199,29 @@ T positive(const char* text) {
 }
 
 std::string measure(std::span<char*> arguments) {
-  if (arguments.size() != 5) {
+  if (arguments.size() != 5 && arguments.size() != 6) {
     throw std::invalid_argument(usage);
   }
   const auto bodies = static_cast<std::uint64_t>(positive<std::int64_t>(arguments[1]));
   const int repeats = positive<int>(arguments[4]);
+  const int first_repeats = positive<int>(arguments.back());
   Host host({reactio::models::parse_shape(arguments[0]), bodies},
             {.tolerance = positive<double>(arguments[3]), .threads = positive<int>(arguments[2])});
   std::ostringstream table;
   table << columns << '\n';
 
-  const reactio::Report first = fastest_of(repeats, [&] { return host.first_call(); });
+  const reactio::Report first =
+      fastest_of(first_repeats, [&](int repeat) { return host.first_call(repeat); });
   // Later calls give the same bits, as the checksums show, and so the same error.
   const double error = host.error();
   write_row(table, "first", first, error, host);
   // The second call cuts the curve anew, by the work that the first counted.
   host.adopt_partition();
-  write_row(table, "second", host.call(), error, host);
+  write_row(table, "second", host.call(0), error, host);
   host.adopt_partition();
-  write_row(table, "adopted", fastest_of(repeats, [&] { return host.call(); }), error, host);
+  const reactio::Report adopted =
+      fastest_of(repeats, [&](int repeat) { return host.call(repeat); });
+  write_row(table, "adopted", adopted, error, host);
   return table.str();
 }
 

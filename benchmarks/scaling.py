@@ -40,7 +40,8 @@ def run(arguments: argparse.Namespace, model: str, on: Layout) -> list[dict[str,
     for name, value in {**on._asdict(), "nodes": nodes}.items():
         launcher = launcher.replace(f"{{{name}}}", str(value))
     bodies = arguments.bodies * (on.cores if arguments.mode == "weak" else 1)
-    program = [arguments.program, model, bodies, on.threads, arguments.tolerance, arguments.repeats]
+    repeats = (arguments.repeats, arguments.first_repeats or arguments.repeats)
+    program = [arguments.program, model, bodies, on.threads, arguments.tolerance, *repeats]
     command = [*shlex.split(launcher), *map(str, program)]
     print(shlex.join(command), flush=True)
     try:
@@ -163,6 +164,7 @@ def main() -> None:
     parser.add_argument("--models", nargs="+", default=["hernquist", "group"])
     parser.add_argument("--tolerance", type=float, default=1e-3)
     parser.add_argument("--repeats", type=count, default=3, help="the fastest of them counts")
+    parser.add_argument("--first-repeats", type=count, help="if first calls need another number")
     parser.add_argument("--simulated", action="store_true", help="label the results so")
     parser.add_argument("--output", help="writes OUTPUT.csv and OUTPUT.png; default: the mode")
     arguments = parser.parse_args()

@@ -9,6 +9,8 @@
 #ifdef SMPI_H
 #include <map>
 
+#include "simgrid_clock.hpp"
+
 int MPI_Testsome(int /*count*/, MPI_Request* /*requests*/, int* completed, int* /*indices*/,
                  MPI_Status* /*statuses*/) {
   *completed = 0;
@@ -18,6 +20,7 @@ int MPI_Testsome(int /*count*/, MPI_Request* /*requests*/, int* completed, int* 
 // Going round the array takes every channel through one step of its handshake before any takes the
 // next, so no two ranks wait for each other.
 int MPI_Waitany(int count, MPI_Request* requests, int* index, MPI_Status* status) {
+  const InMpi in_mpi;
   static std::map<int, int> last_by_rank;
   int rank = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
