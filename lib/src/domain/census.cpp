@@ -200,7 +200,14 @@ void Census::count_foreseen(const Input& input, const Frame& frame, std::size_t 
   const Index first = find_bin(foreseen_, std::min(least, most));
   const auto within = std::span(foreseen_).first(find_bin(foreseen_, most) + 1).subspan(first);
   Index* bins = bins_.data();
-  for (std::size_t i = begin; i < end; ++i) {
+  constexpr std::size_t batch = 8;
+  std::size_t i = begin;
+  while (i + batch <= end) {
+    for (const Index bin : find_bins<batch>(within, keys + i)) {
+      ++counts[bins[i++] = first + bin];
+    }
+  }
+  for (; i < end; ++i) {
     ++counts[bins[i] = first + find_bin(within, keys[i])];
   }
 }
