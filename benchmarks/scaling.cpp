@@ -177,11 +177,11 @@ void write_row(std::ostream& out, const char* call, const reactio::Report& repor
 }
 
 template <class Call>
-reactio::Report fastest_of(int repeats, Call call) {
+reactio::Report best_of(int repeats, Call call) {
   reactio::Report best = call(0);
   for (int repeat = 1; repeat < repeats; ++repeat) {
     const reactio::Report report = call(repeat);
-    if (report.seconds < best.seconds) {
+    if (report.seconds < best.seconds || charges_medians()) {
       best = report;
     }
   }
@@ -211,7 +211,7 @@ std::string measure(std::span<char*> arguments) {
   table << columns << '\n';
 
   const reactio::Report first =
-      fastest_of(first_repeats, [&](int repeat) { return host.first_call(repeat); });
+      best_of(first_repeats, [&](int repeat) { return host.first_call(repeat); });
   // Later calls give the same bits, as the checksums show, and so the same error.
   const double error = host.error();
   write_row(table, "first", first, error, host);
@@ -219,8 +219,7 @@ std::string measure(std::span<char*> arguments) {
   host.adopt_partition();
   write_row(table, "second", host.call(0), error, host);
   host.adopt_partition();
-  const reactio::Report adopted =
-      fastest_of(repeats, [&](int repeat) { return host.call(repeat); });
+  const reactio::Report adopted = best_of(repeats, [&](int repeat) { return host.call(repeat); });
   write_row(table, "adopted", adopted, error, host);
   return table.str();
 }

@@ -31,6 +31,8 @@ Timeline& own_timeline() {
 
 }  // namespace
 
+bool charges_medians() { return true; }
+
 void start_repeat(int number) {
   sg_cfg_set_boolean("smpi/simulate-computation", "no");
   Timeline& line = own_timeline();
@@ -87,5 +89,6 @@ TIME_UP_TO(int, Irecv,
            (data, n, type, from, tag, comm, request))
 
 #else
+bool charges_medians() { return false; }
 void start_repeat(int /*number*/) {}
 #endif

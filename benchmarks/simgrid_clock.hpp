@@ -5,6 +5,9 @@
 // calls, so each stretch is charged the median of its times so far.
 #pragma once
 
+/// If so, the last repeat of a call sums up all of them.
+bool charges_medians();
+
 /// Just before each timed call. Number 0 is the first of its kind.
 void start_repeat(int number);
 
