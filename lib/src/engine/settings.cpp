@@ -4,6 +4,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "kernels/softening.hpp"
 #include "kernels/tables.hpp"
 
 namespace reactio::detail {
@@ -221,7 +222,9 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
   rules.error_controlled = !sums_all && !options.theta;
   rules.theta = sums_all ? 0 : options.theta.value_or(most_theta);
   const Recipe& recipe = recipes[rules.order - min_order];
-  settings.leaf_size = sums_all ? max_leaf_size : recipe.leaf_size;
+  // A pair costs up to twice as much within a compact kernel, which favours smaller leaves.
+  const bool dear_pairs = rules.softened && is_compact(rules.kernel);
+  settings.leaf_size = sums_all ? max_leaf_size : recipe.leaf_size * (dear_pairs ? 5 : 6) / 6;
   rules.threshold = choose_threshold(options.tolerance, rules.order);
   return settings;
 }

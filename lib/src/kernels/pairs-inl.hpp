@@ -87,28 +87,33 @@ HWY_INLINE void meet(const PackedList<Real>& list, Vec<Real> uniform_h2,
   for (std::size_t c = 0; c < Law::columns; ++c) {
     on_partners[c] = Law::mutual ? load(list.column(list.field + c) + j) : zero;
   }
+  // Stage by stage, so that the processor finds the sinks' long chains side by side.
+  std::array<Vecs<Real, 3>, Group> r;
+  Vecs<Real, Group> h2;
+  Vecs<Real, Group> inverse;
   REACTIO_UNROLL
   for (std::size_t s = 0; s < Group; ++s) {
-    const Vecs<Real, 3> r{partner[0] - splat<Real>(sinks[s][0]),
-                          partner[1] - splat<Real>(sinks[s][1]),
-                          partner[2] - splat<Real>(sinks[s][2])};
-    Vec<Real> h2 = uniform_h2;
-    if constexpr (Law::varies) {
-      h2 = hn::Max(partner[4], splat<Real>(sinks[s][4]));
-    }
-    const Vec<Real> s2 = soft_square<Law::shape, Real>(r, h2);
-    Vec<Real> inverse = inverse_root<Real, Law::rough>(s2);
+    r[s] = {partner[0] - splat<Real>(sinks[s][0]), partner[1] - splat<Real>(sinks[s][1]),
+            partner[2] - splat<Real>(sinks[s][2])};
+    h2[s] = Law::varies ? hn::Max(partner[4], splat<Real>(sinks[s][4])) : uniform_h2;
+    const Vec<Real> s2 = soft_square<Law::shape, Real>(r[s], h2[s]);
+    inverse[s] = inverse_root<Real, Law::rough>(s2);
     if constexpr (sizeof(Real) == sizeof(double)) {
-      inverse = hn::IfThenElseZero(s2 > zero, inverse);
+      inverse[s] = hn::IfThenElseZero(s2 > zero, inverse[s]);
     }
     if (edge) {
       const Vec<Real> index = hn::Iota(Tag<Real>(), static_cast<Real>(j));
       const Vec<Real> own = splat<Real>(static_cast<Real>(list.self ? i + s : list.sinks - 1));
-      inverse = hn::IfThenElseZero(Law::mutual || !list.self ? index > own : index != own, inverse);
+      inverse[s] =
+          hn::IfThenElseZero(Law::mutual || !list.self ? index > own : index != own, inverse[s]);
     }
-    closest = hn::Max(closest, inverse);
-    exert<Law, Real>(radial<Law::shape, 2, Real>(r, h2, inverse), r, splat<Real>(sinks[s][3]),
-                     partner[3], on_sinks + s * Law::columns, on_partners.data());
+    closest = hn::Max(closest, inverse[s]);
+  }
+  const auto g = radials<Law::shape, 2, Real, Law::rough>(r, h2.data(), inverse.data());
+  REACTIO_UNROLL
+  for (std::size_t s = 0; s < Group; ++s) {
+    exert<Law, Real>(g[s], r[s], splat<Real>(sinks[s][3]), partner[3], on_sinks + s * Law::columns,
+                     on_partners.data());
   }
   if constexpr (Law::mutual) {
     REACTIO_UNROLL

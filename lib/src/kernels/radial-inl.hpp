@@ -43,35 +43,51 @@ HWY_INLINE Vec<Real> even_series(const std::array<double, N>& c, int m, Vec<Real
   return sum;
 }
 
-/// The cubic spline's two pieces, for q = (r / h)^2 < 1.
-template <class Real, int Most>
+/// (-d / u du)^m of one piece of the spline, pole / u + c[0] + c[1] u + ... + c[5] u^5.
+/// odd[i] is u^-(2i + 1).
+template <class Real>
+HWY_INLINE Vec<Real> spline_piece(double pole, const std::array<double, 6>& c, int m, Vec<Real> u,
+                                  const Vec<Real>* odd) {
+  const auto term = [&](int power) { return c[power] * derivative_factor(power, m); };
+  Vec<Real> sum = splat<Real>(term(5));
+  REACTIO_UNROLL
+  for (int power = 4; power >= 0; --power) {
+    if (power >= 2 * m && c[power] != 0) {
+      sum = hn::MulAdd(sum, c[power + 1] != 0 ? u : u * u, splat<Real>(term(power)));
+    }
+  }
+  // Even powers that are too low have vanished, and odd ones have turned negative.
+  if (m >= 3) {
+    sum = sum * odd[m - 3];
+  }
+  if (m >= 2 && c[3] != 0) {
+    sum = hn::MulAdd(splat<Real>(term(3)), odd[m - 2], sum);
+  }
+  return pole == 0 ? sum : hn::MulAdd(splat<Real>(pole * derivative_factor(-1, m)), odd[m], sum);
+}
+
+/// For q = u^2 = (r / h)^2 < 1. Each piece may overflow where the other holds.
+template <class Real, int Most, bool Rough>
 HWY_INLINE Vecs<Real, Most + 1> spline_factors(Vec<Real> q) {
-  constexpr std::array inner_even{14.0 / 5, -16.0 / 3, 48.0 / 5};
-  constexpr std::array outer_even{16.0 / 5, -32.0 / 3, -48.0 / 5};
-  // Near u = 0 the u^5 term is below round-off while its derivatives overflow: drop it.
-  const Vec<Real> least = splat<Real>(sizeof(Real) == sizeof(float) ? 1e-6 : 1e-12);
-  const Mask<Real> inner = q < splat<Real>(0.25);
-  const Mask<Real> dropped = q < least;
-  const Vec<Real> inverse_u = inverse_root<Real>(hn::Max(q, least));
-  Vec<Real> odd = hn::IfThenZeroElse(dropped, inverse_u);
+  constexpr std::array inner{14.0 / 5, 0.0, -16.0 / 3, 0.0, 48.0 / 5, -32.0 / 5};
+  constexpr std::array outer{16.0 / 5, 0.0, -32.0 / 3, 16.0, -48.0 / 5, 32.0 / 15};
+  Vecs<Real, Most + 1> odd;
+  odd[0] = inverse_root<Real, Rough>(hn::Max(q, splat<Real>(1e-30)));
+  const Vec<Real> u = q * odd[0];
+  if constexpr (Most >= 3) {
+    // Near u = 0 the u^5 term is below round-off while its derivatives overflow: drop it.
+    odd[0] =
+        hn::IfThenZeroElse(q < splat<Real>(sizeof(Real) == sizeof(float) ? 1e-6 : 1e-12), odd[0]);
+  }
   Vecs<Real, Most + 1> factor;
   REACTIO_UNROLL
   for (int m = 0; m <= Most; ++m) {
-    const Vec<Real> inner_odd = splat<Real>(-32.0 / 5 * derivative_factor(5, m)) * q * q * q;
-    const Vec<Real> outer_odd =
-        hn::MulAdd(hn::MulAdd(splat<Real>(32.0 / 15 * derivative_factor(5, m)), q,
-                              splat<Real>(16 * derivative_factor(3, m))),
-                   q * q, splat<Real>(-derivative_factor(-1, m) / 15));
-    const Vec<Real> even = hn::IfThenElse(inner, even_series<Real>(inner_even, m, q),
-                                          even_series<Real>(outer_even, m, q));
-    if (m == 3) {
-      // From here u^(-2m - 1) could overflow, so the inner piece takes in its q^3 now.
-      odd = hn::IfThenElse(inner, odd * q * q * q, odd);
+    if (m > 0) {
+      odd[m] = odd[m - 1] * (odd[0] * odd[0]);
     }
-    const Vec<Real> inner_term =
-        m < 3 ? inner_odd : splat<Real>(-32.0 / 5 * derivative_factor(5, m));
-    factor[m] = hn::MulAdd(hn::IfThenElse(inner, inner_term, outer_odd), odd, even);
-    odd = odd * inverse_u * inverse_u;
+    factor[m] =
+        hn::IfThenElse(q < splat<Real>(0.25), spline_piece<Real>(0, inner, m, u, odd.data()),
+                       spline_piece<Real>(-1.0 / 15, outer, m, u, odd.data()));
   }
   return factor;
 }
@@ -87,7 +103,7 @@ HWY_INLINE Vec<Real> soft_square(const Vecs<Real, 3>& r, Vec<Real> h2) {
 }
 
 /// `inverse` is 1 / s, or 0 in idle lanes.
-template <Kernel Shape, int Most, class Real>
+template <Kernel Shape, int Most, class Real, bool Rough>
 HWY_INLINE Radial<Real, Most> radial(const Vecs<Real, 3>& r, Vec<Real> h2, Vec<Real> inverse) {
   Radial<Real, Most> g;
   g.inverse = inverse;
@@ -100,22 +116,41 @@ HWY_INLINE Radial<Real, Most> radial(const Vecs<Real, 3>& r, Vec<Real> h2, Vec<R
     }
   }
   if constexpr (is_compact(Shape)) {
+    constexpr std::array biweight{35.0 / 16, -35.0 / 16, 21.0 / 16, -5.0 / 16};
     const Vec<Real> r2 = square_of<Real>(r, splat<Real>(0));
-    const Mask<Real> inside = r2 < h2;
-    if (!hn::AllFalse(Tag<Real>(), inside)) {
-      constexpr std::array biweight{35.0 / 16, -35.0 / 16, 21.0 / 16, -5.0 / 16};
-      const Vec<Real> q = r2 * (inverse * inverse);
-      Vecs<Real, Most + 1> soft;
-      if constexpr (Shape == Kernel::spline) {
-        soft = spline_factors<Real, Most>(q);
+    const Vec<Real> q = r2 * (inverse * inverse);
+    Vecs<Real, Most + 1> soft;
+    if constexpr (Shape == Kernel::spline) {
+      soft = spline_factors<Real, Most, Rough>(q);
+    }
+    REACTIO_UNROLL
+    for (int m = 0; m <= Most; ++m) {
+      if constexpr (Shape == Kernel::biweight) {
+        soft[m] = even_series<Real>(biweight, m, q);
       }
-      REACTIO_UNROLL
-      for (int m = 0; m <= Most; ++m) {
-        if constexpr (Shape == Kernel::biweight) {
-          soft[m] = even_series<Real>(biweight, m, q);
-        }
-        g.factor[m] = hn::IfThenElse(inside, soft[m], g.factor[m]);
-      }
+      g.factor[m] = hn::IfThenElse(r2 < h2, soft[m], g.factor[m]);
+    }
+  }
+  return g;
+}
+
+/// For several vectors of pairs. A compact kernel is spared if no pair is within it: a branch that
+/// is hard to predict, and so is taken once for all.
+template <Kernel Shape, int Most, class Real, bool Rough, std::size_t Count>
+HWY_INLINE std::array<Radial<Real, Most>, Count> radials(const std::array<Vecs<Real, 3>, Count>& r,
+                                                         const Vec<Real>* h2,
+                                                         const Vec<Real>* inverse) {
+  std::array<Radial<Real, Most>, Count> g;
+  Mask<Real> within = first_lanes<Real>(0);
+  REACTIO_UNROLL
+  for (std::size_t i = 0; i < Count; ++i) {
+    within = hn::Or(within, square_of<Real>(r[i], splat<Real>(0)) < h2[i]);
+    g[i] = radial<Kernel::plummer, Most, Real, Rough>(r[i], h2[i], inverse[i]);
+  }
+  if (!is_compact(Shape) || !hn::AllFalse(Tag<Real>(), within)) {
+    REACTIO_UNROLL
+    for (std::size_t i = 0; i < Count; ++i) {
+      g[i] = radial<Shape, Most, Real, Rough>(r[i], h2[i], inverse[i]);
     }
   }
   return g;
@@ -123,8 +158,9 @@ HWY_INLINE Radial<Real, Most> radial(const Vecs<Real, 3>& r, Vec<Real> h2, Vec<R
 
 template <Kernel Shape, int Most, class Real>
 HWY_INLINE Radial<Real, Most> radial_in(Mask<Real> busy, const Vecs<Real, 3>& r, Vec<Real> h2) {
-  const Vec<Real> inverse = inverse_root<Real>(soft_square<Shape, Real>(r, h2));
-  return radial<Shape, Most, Real>(r, h2, hn::IfThenElseZero(busy, inverse));
+  const Vec<Real> inverse =
+      hn::IfThenElseZero(busy, inverse_root<Real>(soft_square<Shape, Real>(r, h2)));
+  return radials<Shape, Most, Real, false, 1>({r}, &h2, &inverse)[0];
 }
 
 /// For a kernel chosen at run time.
