@@ -167,7 +167,7 @@ class Estimator {
     const Node<Real>& node = sources_.nodes[index];
     const bool foreign_patch =
         index < top_.cells.size() && top_.cells[index].is_patch() && index != own_root_;
-    if (foreign_patch || node.is_leaf > 0 || box_.distance_to(node.centre()) > 1.5 * node.radius) {
+    if (foreign_patch || node.is_leaf() || box_.distance_to(node.centre()) > 1.5 * node.radius) {
       cells_.push_back(index);
       return;
     }

@@ -81,7 +81,7 @@ void Walker<Real>::sort_partners(Index sink) {
       const Cell& cell = sources.open(partner);
       if (!sources.is_leaf(partner)) {
         append_range(queue_, cell.first, cell.count);
-      } else if (node.is_leaf > 0 && node.population < too_few_to_expand) {
+      } else if (node.is_leaf() && node.population < too_few_to_expand) {
         *sorter_.near.extend(1) = partner;
       } else {
         wide_leaves_.emplace_back(partner, sink);

@@ -171,7 +171,7 @@ bool try_near_field(const Rules& rules, const NearField<Real>& near, Buffer<std:
 
 template <class Real>
 void body_body(const Rules& rules, const NearField<Real>& near, Buffer<std::byte>& scratch) {
-  if (near.leaf.is_leaf == leaf_on_a_line || !try_near_field<Real>(rules, near, scratch)) {
+  if (near.leaf.kind == leaf_on_a_line || !try_near_field<Real>(rules, near, scratch)) {
     try_near_field<double>(rules, near, scratch);
   }
 }

@@ -47,7 +47,7 @@ struct Node {
   Real roughness;   ///< In [0, 1]: how strong the neglected multipoles are, for this radius.
   Real acc_weight;  ///< 1 / (the error in |a| allowed to one interaction); 0 if nothing is active.
   Real pot_weight;  ///< The same for the potential.
-  Real is_leaf;     ///< 0, `plain_leaf` or `leaf_on_a_line`.
+  Real kind;        ///< `plain_leaf`, `leaf_on_a_line`, or 0 for any other cell.
   Real least_softening;
   Real most_softening;
   Real rms_radius;
@@ -64,6 +64,7 @@ struct Node {
       low[k] = static_cast<Real>(centre[k] - high[k]);
     }
   }
+  [[nodiscard]] bool is_leaf() const { return kind > 0; }
   [[nodiscard]] bool active() const { return acc_weight > 0; }
 };
 

@@ -33,7 +33,7 @@ struct Outline {
       bound = std::max(bound, value > 0 ? std::max(static_cast<Real>(value), least) : 0);
     };
     const double rough_mass = double{node.mass} * node.roughness;
-    if (node.is_leaf > 0) {
+    if (node.is_leaf()) {
       raise(leaf_radius, node.radius);
       raise(leaf_mass, node.mass);
       raise(leaf_rough_mass, rough_mass);

@@ -70,7 +70,7 @@ class StandIns {
     if (!rules.softening_varies) {
       // A cell is opened by narrower ones, and a leaf by leaves up to `split_ratio` times as wide.
       leaf_radius =
-          hn::Min(leaf_radius, splat<Real>(cell.radius * (cell.is_leaf > 0 ? split_ratio : 1)));
+          hn::Min(leaf_radius, splat<Real>(cell.radius * (cell.is_leaf() ? split_ratio : 1)));
       const Mask<Real> has_narrower = least_inner_radius <= splat<Real>(cell.radius * margin);
       inner_radius =
           hn::IfThenElseZero(has_narrower, hn::Min(inner_radius, splat<Real>(cell.radius)));

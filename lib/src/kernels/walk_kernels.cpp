@@ -41,7 +41,7 @@ void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real
   const Rules rules = shared_rules;
   Verdicts ends = verdicts;
   const Side<Real> a = side_of(sink);
-  const bool sink_is_leaf = sink.is_leaf > 0;
+  const bool sink_is_leaf = sink.is_leaf();
   for (std::size_t first = 0; first < partners.size(); first += lanes<Real>) {
     const Index* indices = &partners[first];
     NodeLanes<Real> lane;

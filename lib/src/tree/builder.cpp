@@ -212,7 +212,7 @@ void Builder<Real>::plant(const Subtree& subtree, const LocalPatch& patch, Fores
   for (std::size_t i = 0; i < subtree.cells.size(); ++i) {
     const std::size_t at = i == 0 ? patch.root : patch.first_cell + i - 1;
     Cell cell = subtree.cells[i];
-    cell.first += subtree.nodes[i].is_leaf > 0 ? 0 : patch.first_cell - 1;
+    cell.first += subtree.nodes[i].is_leaf() ? 0 : patch.first_cell - 1;
     cell.locals_at = i == 0 ? at * local_stride : first_local + (i - 1) * local_stride;
     cell.field_at += patch.first_sum;
     forest.cells[at] = cell;

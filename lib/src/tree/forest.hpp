@@ -71,7 +71,7 @@ struct Forest {
   std::size_t own_cells = 0;  ///< The sizes of the arrays without boundary cells.
   std::size_t own_bodies = 0;
 
-  [[nodiscard]] bool is_leaf(Index cell) const { return nodes[cell].is_leaf > 0; }
+  [[nodiscard]] bool is_leaf(Index cell) const { return nodes[cell].is_leaf(); }
 
   [[nodiscard]] Real* moments_of(std::size_t cell) {
     return moments.data() + cell * kernels.expansions.moment_stride;

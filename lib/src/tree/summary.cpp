@@ -98,7 +98,7 @@ void summarise_leaf(const Rules& rules, const Kernels<Real>& kernels, const doub
   }
   kernels.expansions.leaf_moments(node, {columns, nullptr, count}, moments);
   set_roughness(rules, moments, node);
-  node.is_leaf = anisotropy(rules, node, moments).is_line ? leaf_on_a_line : plain_leaf;
+  node.kind = anisotropy(rules, node, moments).is_line ? leaf_on_a_line : plain_leaf;
 }
 
 template <class Real>
