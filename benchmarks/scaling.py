@@ -163,7 +163,7 @@ def main() -> None:
     parser.add_argument("--program", default=ROOT / "build" / "bin" / "reactio_scaling")
     parser.add_argument("--models", nargs="+", default=["hernquist", "group"])
     parser.add_argument("--tolerance", type=float, default=1e-3)
-    parser.add_argument("--repeats", type=count, default=3, help="the fastest counts; in SimGrid, the median")
+    parser.add_argument("--repeats", type=count, default=3, help="least time; SimGrid: median")
     parser.add_argument("--first-repeats", type=count, help="if first calls need another number")
     parser.add_argument("--simulated", action="store_true", help="label the results so")
     parser.add_argument("--output", help="writes OUTPUT.csv and OUTPUT.png; default: the mode")
