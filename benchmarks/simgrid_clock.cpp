@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstdlib>
 #include <map>
 #include <utility>
 #include <vector>
@@ -59,6 +60,9 @@ InMpi::InMpi() {
 
 InMpi::~InMpi() {
   Timeline& line = own_timeline();
+  // All ranks share SimGrid's heap, where the next large malloc tidies up what anyone has freed.
+  void* volatile large = std::malloc(2048);
+  std::free(large);
   line.resumed = Clock::now();
 }
 

@@ -35,8 +35,7 @@ settings=(
   # No send is buffered: SimGrid searches one list of all such sends for each of them.
   smpi/send-is-detached-thresh:0
 )
-# All ranks share one heap with SimGrid. Its page tables would outgrow any cache, and one rank's
-# malloc would pay for tidying everyone's fast bins.
-export GLIBC_TUNABLES=glibc.malloc.mxfast=0:${GLIBC_TUNABLES-glibc.malloc.hugetlb=1}
+# All ranks share one heap, whose page tables would outgrow any cache.
+export GLIBC_TUNABLES=${GLIBC_TUNABLES-glibc.malloc.hugetlb=1}
 smpirun -np "$1" -platform "$folder/cluster.xml" -hostfile "$folder/hosts" -no-privatize \
   --log=root.thres:warning "${settings[@]/#/--cfg=}" "${@:2}"
