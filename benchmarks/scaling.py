@@ -64,18 +64,30 @@ def select(rows: list[Row], model: str, call: str) -> list[Row]:
     return [row for row in rows if (row["model"], row["call"]) == (model, call)]
 
 
-def measure(arguments: argparse.Namespace) -> list[Row]:
+def summarise(runs: list[Row]) -> list[Row]:
+    """Of each kind of call on each layout, the round with the median time."""
+    rounds: dict[tuple[str, ...], list[Row]] = {}
+    for row in runs:
+        kind = tuple(row[name] for name in ("model", "ranks", "threads", "call"))
+        rounds.setdefault(kind, []).append(row)
     rows: list[Row] = []
+    for alike in rounds.values():
+        row = sorted(alike, key=cost)[len(alike) // 2]
+        base = next(iter(select(rows, row["model"], row["call"])), row)
+        rows.append({**row, "efficiency": cost(base) / cost(row)})
+    return rows
+
+
+def measure(arguments: argparse.Namespace) -> list[Row]:
+    runs: list[Row] = []
     timing = "simulated" if arguments.simulated else "measured"
     for model in arguments.models:
-        for on in arguments.layouts:
-            for row in run(arguments, model, on):
-                base = next(iter(select(rows, model, row["call"])), row)
-                efficiency = cost(base) / cost(row)
-                rows.append({"timing": timing, "model": model, **row, "efficiency": efficiency})
+        # Layouts take turns, so that a machine's slow spell falls on all of them.
+        for on in arguments.layouts * arguments.rounds:
+            runs += [{"timing": timing, "model": model, **row} for row in run(arguments, model, on)]
             # A job that runs out of time keeps what it has.
-            write_csv(Path(f"{arguments.output}.csv"), rows)
-    return rows
+            write_csv(Path(f"{arguments.output}.csv"), summarise(runs))
+    return runs
 
 
 def label(row: Row) -> str:
@@ -165,15 +177,19 @@ def main() -> None:
     parser.add_argument("--tolerance", type=float, default=1e-3)
     parser.add_argument("--repeats", type=count, default=3, help="least time; SimGrid: median")
     parser.add_argument("--first-repeats", type=count, help="if first calls need another number")
+    parser.add_argument(
+        "--rounds", type=count, default=1, help="go through the layouts so often; keep the medians"
+    )
     parser.add_argument("--simulated", action="store_true", help="label the results so")
     parser.add_argument("--output", help="writes OUTPUT.csv and OUTPUT.png; default: the mode")
     arguments = parser.parse_args()
     arguments.output = arguments.output or arguments.mode
 
-    rows = measure(arguments)
+    runs = measure(arguments)
+    rows = summarise(runs)
     plot(rows, arguments)
     tabulate(rows, arguments.models)
-    require_same_bits(rows)
+    require_same_bits(runs)
 
 
 if __name__ == "__main__":

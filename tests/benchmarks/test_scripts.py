@@ -74,6 +74,40 @@ def test_scaling(tmp_path, mode, sizes):
     assert 0 < float(two["worst_error"]) < 1e-2
 
 
+# Stands in for a launched program: prints the next of the times in a file.
+TIMED = """
+import sys
+from pathlib import Path
+
+queue, ranks = Path(sys.argv[1]), sys.argv[2]
+seconds, checksum, *rest = queue.read_text().split()
+queue.write_text(" ".join(rest))
+print("format,call,bodies,ranks,threads,seconds,checksum,partition,build,estimate,exchange,"
+      "interact,collect,deliver,imbalance,bytes_sent,peak_bytes")
+for call in ("first", "second", "adopted"):
+    print(f"1,{call},100,{ranks},1,{seconds},{checksum}" + ",1" * 10)
+"""
+
+
+def in_three_rounds(folder, queue, status=0):
+    (folder / "queue").write_text(queue)
+    launcher = shlex.join([sys.executable, "-c", TIMED, str(folder / "queue"), "{ranks}"])
+    options = ["--bodies", 100, "--layouts", 1, 2, "--models", "group", "--rounds", 3]
+    output = ["--output", folder / "strong"]
+    return run("scaling.py", "strong", *options, "--launcher", launcher, *output, status=status)
+
+
+def test_layouts_take_turns_and_keep_their_median_round(tmp_path):
+    in_three_rounds(tmp_path, "30 a  4 a  8 a  9 a  7 a  5 a")
+    adopted = [row for row in rows_of(tmp_path / "strong.csv") if row["call"] == "adopted"]
+    assert [(row["seconds"], row["efficiency"]) for row in adopted] == [("8", "1"), ("5", "0.8")]
+
+
+def test_other_bits_are_noticed_in_a_round_that_is_not_kept(tmp_path):
+    done = in_three_rounds(tmp_path, "30 a  4 a  8 a  9 b  7 a  5 a", status=1)
+    assert "on 2 gave different bits" in done.stderr
+
+
 def test_the_papers_figures(tmp_path):
     run("paper.py", "--bodies", 1000, "--largest", 1000, "--output", tmp_path)
     errors = rows_of(tmp_path / "paper_errors.csv")
