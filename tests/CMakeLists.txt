@@ -5,9 +5,11 @@ add_subdirectory(unit)
 
 add_subdirectory(solver)
 
-add_subdirectory(io)
-add_subdirectory(fuzz)
-
-add_subdirectory(command)
+if(REACTIO_BUILD_DRIVERS)
+  add_subdirectory(io)
+  add_subdirectory(fuzz)
+  add_subdirectory(command)
+  add_subdirectory(release)
+endif()
 
 add_subdirectory(bindings)
