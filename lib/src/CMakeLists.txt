@@ -6,6 +6,7 @@ add_library(reactio_internal OBJECT
   domain/census.cpp
   domain/communicator.cpp
   domain/cores.cpp
+  domain/cpu_quota.cpp
   domain/exchange.cpp
   domain/foresight.cpp
   domain/input.cpp
@@ -28,6 +29,7 @@ add_library(reactio_internal OBJECT
   kernels/walk_kernels.cpp
   options.cpp
   solver.cpp
+  support/fork.cpp
   tree/builder.cpp
   tree/patch_order.cpp
   tree/summary.cpp)

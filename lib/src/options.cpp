@@ -20,9 +20,16 @@ std::string_view name_in(const std::array<std::string_view, N>& names, Enum valu
   return index < N ? names[index] : "invalid";
 }
 
+/// Of ASCII alone, so that the host's locale plays no part.
+char lower_case(char letter) {
+  return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+}
+
 template <class Enum, std::size_t N>
 Enum parse(const std::array<std::string_view, N>& names, const char* what, std::string_view text) {
-  const auto found = std::find(names.begin(), names.end(), text);
+  const auto found = std::ranges::find_if(names, [&](std::string_view valid) {
+    return std::ranges::equal(text, valid, {}, lower_case);
+  });
   if (found != names.end()) {
     return static_cast<Enum>(found - names.begin());
   }

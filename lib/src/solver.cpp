@@ -38,7 +38,15 @@ struct Solver::State {
       : comm(where...),
         target(accept_options(comm, options)),
         cores(claim_cores(comm, options.threads)),
-        context{comm, Team(cores.threads), options, target} {}
+        context{comm, Team(cores.threads), options, target} {
+    if (options.vector_target.empty() && target_name(target) == "portable") {
+      cores.warnings.emplace_back(
+          "using the portable kernels, which are many times slower: this build, or the processor "
+          "of "
+          "some rank, has none of AVX2, AVX-512 and NEON; ask for the vector target 'portable' to "
+          "accept that");
+    }
+  }
 
   template <class Call>
   void in_precision(const Settings& settings, const Call& call) {
@@ -51,9 +59,8 @@ struct Solver::State {
 
   Report conclude(const Settings& settings, const Survey& found, Journal& journal) {
     Report report = make_report(context, settings, found.bodies, bytes_of(mixed, full), journal);
-    if (!cores.warning.empty()) {
-      report.warnings.push_back(std::exchange(cores.warning, {}));
-    }
+    report.warnings.insert(report.warnings.end(), cores.warnings.begin(), cores.warnings.end());
+    cores.warnings.clear();
     return report;
   }
 
@@ -173,6 +180,13 @@ std::span<const int> Solver::owners() const {
 }
 
 void Solver::forget() { state_->work.forget(); }
+
+void Solver::interrupt_when(std::function<bool()> should_stop) {
+  if (should_stop && state_->comm.size() > 1) {
+    throw Error(ErrorKind::bad_input, "a solver of several ranks cannot be interrupted");
+  }
+  state_->context.team.interrupt_when(std::move(should_stop));
+}
 
 const Options& Solver::options() const { return state_->context.options; }
 

@@ -8,3 +8,10 @@ if(with_fortran)
 endif()
 
 reactio_add_pytest(python_tests python)
+
+add_executable(failing_mpi mpi/failing_mpi.cpp)
+target_link_libraries(failing_mpi PRIVATE reactio::reactio)
+set_target_properties(failing_mpi PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+reactio_add_pytest(mpi_host_tests mpi)
+set_property(TEST mpi_host_tests APPEND PROPERTY ENVIRONMENT
+  REACTIO_FAILING_MPI=$<TARGET_FILE:failing_mpi>)

@@ -4,19 +4,13 @@
 #include <new>
 #include <string>
 
+#include "support/mpi_calls.hpp"
+
 namespace reactio::bindings {
 namespace {
 
-bool mpi_is_running() {
-  int started = 0;
-  int finished = 0;
-  MPI_Initialized(&started);
-  MPI_Finalized(&finished);
-  return started != 0 && finished == 0;
-}
-
 void require_mpi() {
-  if (!mpi_is_running()) {
+  if (!detail::mpi_runs()) {
     throw Error(ErrorKind::bad_input,
                 "a communicator was given, but the MPI that reactio was built with is not running");
   }
@@ -48,20 +42,12 @@ Agreement::Agreement(std::optional<MPI_Comm> comm) {
     return;
   }
   require_mpi();
-  if (*comm == MPI_COMM_NULL) {
-    throw Error(ErrorKind::bad_input, "the communicator is MPI_COMM_NULL");
-  }
-  int joins_two_groups = 0;
-  MPI_Comm_test_inter(*comm, &joins_two_groups);
-  if (joins_two_groups != 0) {
-    throw Error(ErrorKind::bad_input, "the communicator is an inter-communicator");
-  }
-  MPI_Comm_dup(*comm, &comm_.emplace());
+  comm_ = detail::duplicate_communicator(*comm);
 }
 
 Agreement::~Agreement() {
-  if (comm_ && mpi_is_running()) {
-    MPI_Comm_free(&*comm_);
+  if (comm_ && detail::mpi_runs()) {
+    REACTIO_CHECK_MPI(MPI_Comm_free(&*comm_));
   }
 }
 
@@ -75,24 +61,38 @@ void Agreement::settle(const std::optional<Error>& mine) const {
   require_mpi();
   int rank = 0;
   int ranks = 0;
-  MPI_Comm_rank(*comm_, &rank);
-  MPI_Comm_size(*comm_, &ranks);
+  REACTIO_CHECK_MPI(MPI_Comm_rank(*comm_, &rank));
+  REACTIO_CHECK_MPI(MPI_Comm_size(*comm_, &ranks));
   int culprit = mine ? rank : ranks;
-  MPI_Allreduce(MPI_IN_PLACE, &culprit, 1, MPI_INT, MPI_MIN, *comm_);
+  REACTIO_CHECK_MPI(MPI_Allreduce(MPI_IN_PLACE, &culprit, 1, MPI_INT, MPI_MIN, *comm_));
   if (culprit == ranks) {
     return;
   }
 
   std::string message = mine ? mine->what() : "";
   std::array header{mine ? static_cast<int>(mine->kind()) : 0, static_cast<int>(message.size())};
-  MPI_Bcast(header.data(), 2, MPI_INT, culprit, *comm_);
+  REACTIO_CHECK_MPI(MPI_Bcast(header.data(), 2, MPI_INT, culprit, *comm_));
   const auto [kind, length] = header;
   message.resize(static_cast<std::size_t>(length));
-  MPI_Bcast(message.data(), length, MPI_CHAR, culprit, *comm_);
+  REACTIO_CHECK_MPI(MPI_Bcast(message.data(), length, MPI_CHAR, culprit, *comm_));
   if (ranks > 1) {
     message += " (on rank " + std::to_string(culprit) + ")";
   }
   throw Error(static_cast<ErrorKind>(kind), message);
+}
+
+bool Agreement::is_unanimous(std::optional<std::uint32_t> vote) const {
+  if (!comm_) {
+    return true;
+  }
+  require_mpi();
+  std::array<std::int64_t, 2> most_and_least{INT64_MIN, INT64_MIN};
+  if (vote) {
+    most_and_least = {*vote, -std::int64_t{*vote}};
+  }
+  REACTIO_CHECK_MPI(
+      MPI_Allreduce(MPI_IN_PLACE, most_and_least.data(), 2, MPI_INT64_T, MPI_MAX, *comm_));
+  return most_and_least[0] == INT64_MIN || most_and_least[0] == -most_and_least[1];
 }
 
 Solver Agreement::make_solver(const Options& options) const {

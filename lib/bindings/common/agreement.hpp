@@ -4,6 +4,7 @@
 
 #include <mpi.h>
 
+#include <cstdint>
 #include <exception>
 #include <optional>
 
@@ -25,6 +26,8 @@ class Agreement {
   Agreement& operator=(const Agreement&) = delete;
   ~Agreement();
 
+  [[nodiscard]] bool has_communicator() const { return comm_.has_value(); }
+
   /// Collective. If any rank has an error, throws the lowest such rank's on all.
   void settle(const std::optional<Error>& mine) const;
 
@@ -39,6 +42,9 @@ class Agreement {
     }
     settle(mine);
   }
+
+  /// Collective. Whether the ranks that have a vote all have the same.
+  [[nodiscard]] bool is_unanimous(std::optional<std::uint32_t> vote) const;
 
   /// Collective. A solver on the same ranks.
   [[nodiscard]] Solver make_solver(const Options& options) const;

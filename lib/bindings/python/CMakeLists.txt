@@ -1,5 +1,5 @@
 nanobind_add_module(reactio_python NB_SUPPRESS_WARNINGS core.cpp ../common/agreement.cpp)
-target_include_directories(reactio_python PRIVATE ..)
+target_include_directories(reactio_python PRIVATE ${binding_headers})
 target_link_libraries(reactio_python PRIVATE reactio::reactio)
 
 # With PYTHONPATH=<build>/python, the package works from the build folder.

@@ -4,6 +4,7 @@
 #include <mpi.h>
 
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <span>
 
@@ -79,6 +80,11 @@ class REACTIO_API Solver {
   /// Collective. Drops what earlier calls taught about where the work lies, so that the next is a
   /// first call. Keeps the memory. This knowledge affects speed, never results.
   void forget();
+
+  /// Local, and for a solver of one rank. During later calls the calling thread asks `should_stop`
+  /// between tasks, so it must be quick, and must not use this solver. If it returns true, the call
+  /// throws an Error of the kind `interrupted`. An empty function removes it.
+  void interrupt_when(std::function<bool()> should_stop);
 
   /// Local.
   [[nodiscard]] const Options& options() const;

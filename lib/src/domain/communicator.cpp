@@ -7,6 +7,7 @@
 #include <new>
 
 #include "reactio/error.hpp"
+#include "support/mpi_calls.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -36,37 +37,23 @@ Complaint describe(const std::exception_ptr& failure, int rank) {
   return complaint;
 }
 
-bool mpi_runs() {
-  int started = 0;
-  int finished = 0;
-  MPI_Initialized(&started);
-  MPI_Finalized(&finished);
-  return started != 0 && finished == 0;
-}
-
 }  // namespace
 
 Communicator::Communicator(MPI_Comm comm, std::size_t max_message_bytes)
     : max_message_bytes_(std::clamp<std::size_t>(max_message_bytes, 1, INT_MAX)) {
   if (!mpi_runs()) {
-    throw Error(
-        ErrorKind::bad_input,
-        "MPI is not running: call MPI_Init first, or make the solver without a communicator");
+    throw Error(ErrorKind::bad_input,
+                "MPI is not running: call MPI_Init_thread first, or make the solver without a "
+                "communicator");
   }
-  int inter = 0;
-  if (comm == MPI_COMM_NULL || MPI_Comm_test_inter(comm, &inter) != MPI_SUCCESS || inter != 0) {
-    throw Error(ErrorKind::bad_input, "the communicator is null, or an inter-communicator");
-  }
-  if (MPI_Comm_dup(comm, &comm_) != MPI_SUCCESS) {
-    throw Error(ErrorKind::out_of_memory, "MPI cannot duplicate the communicator");
-  }
-  MPI_Comm_rank(comm_, &rank_);
-  MPI_Comm_size(comm_, &size_);
+  comm_ = duplicate_communicator(comm);
+  REACTIO_CHECK_MPI(MPI_Comm_rank(comm_, &rank_));
+  REACTIO_CHECK_MPI(MPI_Comm_size(comm_, &size_));
 }
 
 Communicator::~Communicator() {
   if (uses_mpi() && mpi_runs()) {
-    MPI_Comm_free(&comm_);
+    REACTIO_CHECK_MPI(MPI_Comm_free(&comm_));
   }
 }
 
@@ -89,8 +76,9 @@ template <class T>
 void Communicator::reduce(std::span<T> values, MPI_Datatype type, MPI_Op operation) const {
   constexpr std::size_t most = INT_MAX / sizeof(T);
   for (std::size_t done = 0; size_ > 1 && done < values.size(); done += most) {
-    MPI_Allreduce(MPI_IN_PLACE, &values[done],
-                  static_cast<int>(std::min(most, values.size() - done)), type, operation, comm_);
+    REACTIO_CHECK_MPI(MPI_Allreduce(MPI_IN_PLACE, &values[done],
+                                    static_cast<int>(std::min(most, values.size() - done)), type,
+                                    operation, comm_));
   }
 }
 
@@ -109,15 +97,15 @@ void Communicator::bitwise_and(std::span<std::uint64_t> values) const {
 void Communicator::broadcast(std::span<std::byte> bytes, int root) const {
   constexpr std::size_t most = INT_MAX;
   for (std::size_t done = 0; size_ > 1 && done < bytes.size(); done += most) {
-    MPI_Bcast(&bytes[done], static_cast<int>(std::min(most, bytes.size() - done)), MPI_BYTE, root,
-              comm_);
+    REACTIO_CHECK_MPI(MPI_Bcast(&bytes[done], static_cast<int>(std::min(most, bytes.size() - done)),
+                                MPI_BYTE, root, comm_));
   }
 }
 
 std::uint64_t Communicator::sum_before(std::uint64_t value) const {
   std::uint64_t before = 0;
   if (size_ > 1) {
-    MPI_Exscan(&value, &before, 1, MPI_UINT64_T, MPI_SUM, comm_);
+    REACTIO_CHECK_MPI(MPI_Exscan(&value, &before, 1, MPI_UINT64_T, MPI_SUM, comm_));
   }
   return rank_ == 0 ? 0 : before;
 }
@@ -125,7 +113,7 @@ std::uint64_t Communicator::sum_before(std::uint64_t value) const {
 int Communicator::sum_for_me(std::span<const int> by_rank) const {
   int mine = by_rank[0];
   if (size_ > 1) {
-    MPI_Reduce_scatter_block(by_rank.data(), &mine, 1, MPI_INT, MPI_SUM, comm_);
+    REACTIO_CHECK_MPI(MPI_Reduce_scatter_block(by_rank.data(), &mine, 1, MPI_INT, MPI_SUM, comm_));
   }
   return mine;
 }
@@ -134,10 +122,11 @@ void Communicator::share(void* records, std::size_t record_bytes, std::span<cons
                          std::span<const int> starts) const {
   if (size_ > 1) {
     MPI_Datatype record = MPI_DATATYPE_NULL;
-    MPI_Type_contiguous(static_cast<int>(record_bytes), MPI_BYTE, &record);
-    MPI_Type_commit(&record);
-    MPI_Allgatherv(MPI_IN_PLACE, 0, record, records, counts.data(), starts.data(), record, comm_);
-    MPI_Type_free(&record);
+    REACTIO_CHECK_MPI(MPI_Type_contiguous(static_cast<int>(record_bytes), MPI_BYTE, &record));
+    REACTIO_CHECK_MPI(MPI_Type_commit(&record));
+    REACTIO_CHECK_MPI(MPI_Allgatherv(MPI_IN_PLACE, 0, record, records, counts.data(), starts.data(),
+                                     record, comm_));
+    REACTIO_CHECK_MPI(MPI_Type_free(&record));
   }
 }
 

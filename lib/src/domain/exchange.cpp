@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/mpi_calls.hpp"
+
 namespace reactio::detail {
 
 void Exchange::prepare(std::span<const int> receivers, std::size_t senders,
@@ -37,19 +39,23 @@ void Exchange::start(std::size_t senders) {
     Channel& channel = channels_[i];
     if (channel.sends) {
       channel.size = channel.out.size();
-      MPI_Isend(&channel.size, 1, MPI_UINT64_T, channel.rank, tag(Stage::announcing),
-                comm_.handle(), &requests_[i]);
+      REACTIO_CHECK_MPI(MPI_Isend(&channel.size, 1, MPI_UINT64_T, channel.rank,
+                                  tag(Stage::announcing), comm_.handle(), &requests_[i]));
     } else {
-      MPI_Irecv(&channel.size, 1, MPI_UINT64_T, MPI_ANY_SOURCE, tag(Stage::announcing),
-                comm_.handle(), &requests_[i]);
+      REACTIO_CHECK_MPI(MPI_Irecv(&channel.size, 1, MPI_UINT64_T, MPI_ANY_SOURCE,
+                                  tag(Stage::announcing), comm_.handle(), &requests_[i]));
     }
   }
 }
 
 bool Exchange::poll() {
   for (int count = 1; unfinished_ > 0 && count > 0;) {
-    MPI_Testsome(static_cast<int>(channels_.size()), requests_.data(), &count, completed_.data(),
-                 statuses_.data());
+    const int code = MPI_Testsome(static_cast<int>(channels_.size()), requests_.data(), &count,
+                                  completed_.data(), statuses_.data());
+    for (int k = 0; code == MPI_ERR_IN_STATUS && k < count; ++k) {
+      check_mpi(statuses_[k].MPI_ERROR, "MPI_Testsome");
+    }
+    check_mpi(code, "MPI_Testsome");
     for (int k = 0; k < count; ++k) {
       advance(static_cast<std::size_t>(completed_[k]), statuses_[k]);
     }
@@ -72,7 +78,8 @@ void Exchange::wait() {
 void Exchange::wait_for_any() {
   int completed = 0;
   MPI_Status status;
-  MPI_Waitany(static_cast<int>(channels_.size()), requests_.data(), &completed, &status);
+  REACTIO_CHECK_MPI(
+      MPI_Waitany(static_cast<int>(channels_.size()), requests_.data(), &completed, &status));
   advance(static_cast<std::size_t>(completed), status);
 }
 
@@ -97,7 +104,8 @@ void Exchange::advance(std::size_t i, const MPI_Status& status) {
 void Exchange::answer(Channel& channel, MPI_Request& request) {
   const int answer_tag = tag(Stage::answering);
   if (channel.sends) {
-    MPI_Irecv(&channel.accepted, 1, MPI_INT, channel.rank, answer_tag, comm_.handle(), &request);
+    REACTIO_CHECK_MPI(MPI_Irecv(&channel.accepted, 1, MPI_INT, channel.rank, answer_tag,
+                                comm_.handle(), &request));
     return;
   }
   trouble_.attempt([&] {
@@ -109,18 +117,19 @@ void Exchange::answer(Channel& channel, MPI_Request& request) {
     }
     channel.accepted = 1;
   });
-  MPI_Isend(&channel.accepted, 1, MPI_INT, channel.rank, answer_tag, comm_.handle(), &request);
+  REACTIO_CHECK_MPI(
+      MPI_Isend(&channel.accepted, 1, MPI_INT, channel.rank, answer_tag, comm_.handle(), &request));
 }
 
 void Exchange::carry(Channel& channel, MPI_Request& request) {
   const auto piece = static_cast<int>(
       std::min<std::uint64_t>(channel.size - channel.carried, comm_.max_message_bytes()));
   if (channel.sends) {
-    MPI_Isend(&channel.out[channel.carried], piece, MPI_BYTE, channel.rank, tag(Stage::carrying),
-              comm_.handle(), &request);
+    REACTIO_CHECK_MPI(MPI_Isend(&channel.out[channel.carried], piece, MPI_BYTE, channel.rank,
+                                tag(Stage::carrying), comm_.handle(), &request));
   } else {
-    MPI_Irecv(channel.in + channel.carried, piece, MPI_BYTE, channel.rank, tag(Stage::carrying),
-              comm_.handle(), &request);
+    REACTIO_CHECK_MPI(MPI_Irecv(channel.in + channel.carried, piece, MPI_BYTE, channel.rank,
+                                tag(Stage::carrying), comm_.handle(), &request));
   }
   channel.carried += static_cast<std::uint64_t>(piece);
 }

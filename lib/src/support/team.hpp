@@ -8,10 +8,15 @@
 #include <cfenv>
 #include <cstddef>
 #include <exception>
+#include <functional>
+#include <utility>
 
 #ifdef __SSE2__
 #include <xmmintrin.h>
 #endif
+
+#include "reactio/error.hpp"
+#include "support/fork.hpp"
 
 namespace reactio::detail {
 
@@ -46,6 +51,9 @@ class Team {
   /// New threads inherit the mode of the one that starts them, and OpenMP keeps them for the host.
   void start_threads_in(const std::fenv_t& host_mode) { host_mode_ = host_mode; }
 
+  /// Thread 0 asks this before each task of `run` and `run_while`, which throw if it says yes.
+  void interrupt_when(std::function<bool()> should_stop) { should_stop_ = std::move(should_stop); }
+
   [[nodiscard]] std::size_t size() const { return threads_; }
 
   /// Runs task(i, thread) for i in [0, count), handing them out in order to whichever thread is
@@ -53,6 +61,38 @@ class Team {
   /// how many ran. The first exception stops the rest and is thrown here.
   template <class Task, class Proceed>
   std::size_t run_while(std::size_t count, const Task& task, const Proceed& proceed) const {
+    return hand_out(count, task, [&](std::size_t thread) {
+      if (thread == 0 && should_stop_ && should_stop_()) {
+        throw Error(ErrorKind::interrupted, "the call was interrupted");
+      }
+      return proceed(thread);
+    });
+  }
+
+  template <class Task>
+  void run(std::size_t count, const Task& task) const {
+    run_while(count, task, [](std::size_t) { return true; });
+  }
+
+  /// How many even slices a pass over `count` items is worth.
+  [[nodiscard]] std::size_t slices(std::size_t count) const {
+    return std::clamp<std::size_t>(count / least_slice, 1, threads_);
+  }
+
+  /// Runs pass(slice, begin, end) over the even slices of [0, count). It is never interrupted, so
+  /// it can write the caller's results.
+  template <class Pass>
+  void sweep(std::size_t count, const Pass& pass) const {
+    const std::size_t parts = slices(count);
+    const auto task = [&](std::size_t slice, std::size_t) {
+      pass(slice, count * slice / parts, count * (slice + 1) / parts);
+    };
+    hand_out(parts, task, [](std::size_t) { return true; });
+  }
+
+ private:
+  template <class Task, class Proceed>
+  std::size_t hand_out(std::size_t count, const Task& task, const Proceed& proceed) const {
     std::atomic<std::size_t> next = 0;
     std::atomic<bool> failed = false;
     std::exception_ptr failure;
@@ -72,6 +112,8 @@ class Team {
     };
     if (threads == 1) {
       work(0);
+    } else if (is_forked_child()) {
+      run_on_new_threads(static_cast<std::size_t>(threads), std::cref(work));
     } else {
       const QuietArithmetic afterwards;
       std::fesetenv(&host_mode_);
@@ -84,29 +126,10 @@ class Team {
     return std::min(next.load(), count);
   }
 
-  template <class Task>
-  void run(std::size_t count, const Task& task) const {
-    run_while(count, task, [](std::size_t) { return true; });
-  }
-
-  /// How many even slices a pass over `count` items is worth.
-  [[nodiscard]] std::size_t slices(std::size_t count) const {
-    return std::clamp<std::size_t>(count / least_slice, 1, threads_);
-  }
-
-  /// Runs pass(slice, begin, end) over the even slices of [0, count).
-  template <class Pass>
-  void sweep(std::size_t count, const Pass& pass) const {
-    const std::size_t parts = slices(count);
-    run(parts, [&](std::size_t slice, std::size_t) {
-      pass(slice, count * slice / parts, count * (slice + 1) / parts);
-    });
-  }
-
- private:
   static constexpr std::size_t least_slice = 4096;
   std::size_t threads_;
   std::fenv_t host_mode_{};
+  std::function<bool()> should_stop_;
 };
 
 }  // namespace reactio::detail

@@ -1,0 +1,61 @@
+// What becomes of a failed MPI call. The other ranks may be waiting inside the same call, and MPI
+// offers no way left to tell them, so this is the one failure that ends the job.
+#pragma once
+
+#include <mpi.h>
+
+#include <array>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+
+#include "reactio/error.hpp"
+
+/// Goes round every MPI call that returns a code.
+#define REACTIO_CHECK_MPI(call) ::reactio::detail::check_mpi(call, #call)
+
+namespace reactio::detail {
+
+/// `call` is the function's name, with or without its arguments.
+inline void check_mpi(int code, const char* call) {
+  if (code == MPI_SUCCESS) {
+    return;
+  }
+  std::array<char, MPI_MAX_ERROR_STRING> reason{};
+  int length = 0;
+  MPI_Error_string(code, reason.data(), &length);
+  std::fprintf(stderr, "reactio: %.*s failed with code %d: %s\n",
+               static_cast<int>(std::strcspn(call, "(")), call, code, reason.data());
+  MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+  std::abort();
+}
+
+inline bool mpi_runs() {
+  int started = 0;
+  int finished = 0;
+  REACTIO_CHECK_MPI(MPI_Initialized(&started));
+  REACTIO_CHECK_MPI(MPI_Finalized(&finished));
+  return started != 0 && finished == 0;
+}
+
+/// Collective. The duplicate returns its errors, whatever handler the host has given `comm`.
+inline MPI_Comm duplicate_communicator(MPI_Comm comm) {
+  if (comm == MPI_COMM_NULL) {
+    throw Error(ErrorKind::bad_input, "the communicator is MPI_COMM_NULL");
+  }
+  int joins_two_groups = 0;
+  const int code = MPI_Comm_test_inter(comm, &joins_two_groups);
+  if (int kind = 0; MPI_Error_class(code, &kind) == MPI_SUCCESS && kind == MPI_ERR_COMM) {
+    throw Error(ErrorKind::bad_input, "the communicator is not a valid one");
+  }
+  check_mpi(code, "MPI_Comm_test_inter");
+  if (joins_two_groups != 0) {
+    throw Error(ErrorKind::bad_input, "the communicator is an inter-communicator");
+  }
+  MPI_Comm duplicate = MPI_COMM_NULL;
+  REACTIO_CHECK_MPI(MPI_Comm_dup(comm, &duplicate));
+  REACTIO_CHECK_MPI(MPI_Comm_set_errhandler(duplicate, MPI_ERRORS_RETURN));
+  return duplicate;
+}
+
+}  // namespace reactio::detail
