@@ -12,6 +12,7 @@
 #include <string>
 
 #include "common/agreement.hpp"
+#include "python/interruptible.hpp"
 #include "reactio/reactio.hpp"
 
 namespace nb = nanobind;
@@ -85,12 +86,6 @@ class Pinned {
 
   std::deque<Py_buffer> buffers_;
 };
-
-template <class Call>
-auto without_gil(const Call& call) {
-  const nb::gil_scoped_release released;
-  return call();
-}
 
 template <class T>
 void read_option(nb::handle options, const char* name, T& value) {
@@ -167,7 +162,9 @@ void bind_agreement(nb::module_& module) {
             self.settle(problem ? std::optional(Error(kind, *problem)) : std::nullopt);
           },
           nb::arg("problem").none(), nb::arg("out_of_memory"),
-          nb::call_guard<nb::gil_scoped_release>());
+          nb::call_guard<nb::gil_scoped_release>())
+      .def("is_unanimous", &Agreement::is_unanimous, nb::arg("vote").none(),
+           nb::call_guard<nb::gil_scoped_release>());
 }
 
 void bind_solver(nb::module_& module) {
@@ -175,46 +172,54 @@ void bind_solver(nb::module_& module) {
     new (self) Options(to_options(given));
   });
 
-  nb::class_<Solver>(module, "Solver")
+  nb::class_<Interruptible>(module, "Solver")
       .def("__init__",
-           [](Solver* self, const Agreement& ranks, const Options& options) {
-             without_gil([&] { new (self) Solver(ranks.make_solver(options)); });
+           [](Interruptible* self, const Agreement& ranks, const Options& options) {
+             const nb::gil_scoped_release released;
+             new (self) Interruptible(ranks.make_solver(options), !ranks.has_communicator());
            })
       .def("compute",
-           [](Solver& self, nb::handle inputs, nb::handle outputs) {
+           [](Interruptible& self, nb::handle inputs, nb::handle outputs) {
              Pinned pinned;
              const Bodies bodies = pinned.bodies(inputs);
              const Fields fields = pinned.fields(outputs);
-             return to_python(without_gil([&] { return self.compute(bodies, fields); }));
+             return to_python(
+                 self.run([&](Solver& solver) { return solver.compute(bodies, fields); }));
            })
-      .def("set_sources",
-           [](Solver& self, nb::handle inputs) {
-             Pinned pinned;
-             const Bodies sources = pinned.bodies(inputs);
-             return to_python(without_gil([&] { return self.set_sources(sources); }));
-           })
+      .def(
+          "set_sources",
+          [](Interruptible& self, nb::handle inputs) {
+            Pinned pinned;
+            const Bodies sources = pinned.bodies(inputs);
+            return to_python(self.run([&](Solver& solver) { return solver.set_sources(sources); }));
+          })
       .def("field_at",
-           [](Solver& self, nb::handle inputs, nb::handle outputs) {
+           [](Interruptible& self, nb::handle inputs, nb::handle outputs) {
              Pinned pinned;
              const Bodies massless = pinned.bodies(inputs);
              const Points points{massless.count, massless.position, massless.softening};
              const Fields fields = pinned.fields(outputs);
-             return to_python(without_gil([&] { return self.field_at(points, fields); }));
+             return to_python(
+                 self.run([&](Solver& solver) { return solver.field_at(points, fields); }));
            })
-      .def("check",
-           [](Solver& self, nb::handle inputs, nb::handle acceleration, std::size_t samples) {
-             Pinned pinned;
-             const Bodies bodies = pinned.bodies(inputs);
-             const Vectors computed = pinned.reals<3, false>(acceleration);
-             const auto found = without_gil([&] { return self.check(bodies, computed, samples); });
-             return result_class("ErrorEstimate")(found.samples, found.mean, found.percentile_99,
-                                                  found.worst);
-           })
+      .def(
+          "check",
+          [](Interruptible& self, nb::handle inputs, nb::handle acceleration, std::size_t samples) {
+            Pinned pinned;
+            const Bodies bodies = pinned.bodies(inputs);
+            const Vectors computed = pinned.reals<3, false>(acceleration);
+            const auto found =
+                self.run([&](Solver& solver) { return solver.check(bodies, computed, samples); });
+            return result_class("ErrorEstimate")(found.samples, found.mean, found.percentile_99,
+                                                 found.worst);
+          })
       .def("owners",
-           [](const Solver& self) {
-             return nb::bytearray(self.owners().data(), self.owners().size_bytes());
+           [](Interruptible& self) {
+             const auto owners = self.run([](Solver& solver) { return solver.owners(); });
+             return nb::bytearray(owners.data(), owners.size_bytes());
            })
-      .def("forget", &Solver::forget, nb::call_guard<nb::gil_scoped_release>());
+      .def("forget",
+           [](Interruptible& self) { self.run([](Solver& solver) { solver.forget(); }); });
 }
 
 }  // namespace

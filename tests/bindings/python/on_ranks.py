@@ -1,6 +1,7 @@
 """Run on three ranks by test_forces.py. Rank 1 has no bodies."""
 
 import pytest
+from astropy import units
 from direct_sum import assert_within, cluster, field
 from mpi4py import MPI
 
@@ -29,6 +30,13 @@ solver = reactio.Solver(world)
 with pytest.raises(ValueError, match=r"mass must have the shape.*rank 0"):
     solver.compute(pos[mine], mass if world.rank == 0 else mass[mine])
 assert solver.compute(pos[mine], mass[mine]).report.ranks == 3
+
+with pytest.raises(ValueError, match="the unit of pos differs between ranks"):
+    solver.compute(pos[mine] * (units.pc if world.rank == 2 else units.kpc), 1)
+in_kpc = [] if world.rank == 1 else pos[mine] * units.kpc
+acc = solver.compute(in_kpc, mass[mine], 100 * units.pc).acceleration
+if world.rank != 1:
+    assert_within(acc, field(pos[mine], pos, mass, 0.1)[0])
 
 # The solver is destroyed after this, which must be harmless.
 MPI.Finalize()

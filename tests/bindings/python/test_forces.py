@@ -86,6 +86,21 @@ def test_bad_input_is_a_value_error(change, message):
         reactio.forces(**{"pos": POS, "mass": MASS, **change})
 
 
+def test_takes_names_in_any_case():
+    found = reactio.forces(POS, MASS, 0.5, kernel="SPLINE", method="Direct", precision="DOUBLE")
+    assert np.array_equal(
+        found[0], reactio.forces(POS, MASS, 0.5, kernel="spline", method="direct")[0]
+    )
+
+
+def test_warns_of_coincident_bodies_at_the_callers_line(recwarn):
+    twins = [[0, 0, 0], [0, 0, 0], [1, 0, 0]]
+    reactio.forces(twins, 1, softening=0.1)
+    reactio.forces(twins, 1)
+    (warning,) = (found for found in recwarn if "share a position" in str(found.message))
+    assert str(warning.message).startswith("2 bodies") and warning.filename == __file__
+
+
 def test_other_threads_run_meanwhile():
     pos, mass = cluster(50_000)
     solver = reactio.Solver(threads=1)

@@ -60,7 +60,8 @@ def test_check_measures_the_error(solver):
 def test_the_report_reflects_the_options():
     target = reactio.vector_targets()[-1]
     solver = reactio.Solver(theta=0.6, order=5, precision="double", threads=2, vector_target=target)
-    report = solver.compute(np.vstack([POS, POS[:2]]), 1).report
+    with pytest.warns(RuntimeWarning, match="4 bodies share a position"):
+        report = solver.compute(np.vstack([POS, POS[:2]]), 1).report
     assert (report.bodies, report.ranks, report.threads, report.order) == (602, 1, 2, 5)
     assert (report.vector_target, report.precision) == (target, "double")
     assert report.coincident_bodies == 4

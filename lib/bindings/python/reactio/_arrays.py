@@ -5,11 +5,15 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from reactio._units import Scale, numbers_in, parts, require_plain, unit_of
+
 Reals: TypeAlias = NDArray[np.floating[Any]]
 Wanted: TypeAlias = bool | Reals
 """An output: True for a new array, False for none, or the array to write to."""
 
 _IN_PLACE = (np.dtype(np.float32), np.dtype(np.float64))
+# G is a plain number, so nothing says what the unit of time is.
+_AS_RESULTS = "; results are plain numbers, in the unit that G, pos and mass imply"
 
 
 class Inputs(NamedTuple):
@@ -18,6 +22,8 @@ class Inputs(NamedTuple):
     softening: Reals | None
     active: NDArray[np.bool_] | None
     previous_acceleration: Reals | None
+    length_unit: Any
+    mass_unit: Any
 
 
 class Outputs(NamedTuple):
@@ -33,17 +39,33 @@ def inputs(
     active: ArrayLike | None = None,
     previous_acceleration: ArrayLike | None = None,
 ) -> Inputs:
-    position = vectors("pos", pos)
+    """Lengths come back in the unit of `pos`."""
+    length, weight = Scale(unit_of(pos), "pos"), Scale(unit_of(mass), "its first entry")
+    position = _vectors("pos", pos, length)
     count = len(position)
     return Inputs(
         position,
-        _scalars("mass", mass, count),
-        None if softening is None else _scalars("softening", softening, count),
+        _scalars("mass", mass, count, weight),
+        _softening(softening, count, length),
         None if active is None else _flags("active", active, count),
         None
         if previous_acceleration is None
-        else vectors("previous_acceleration", previous_acceleration, count),
+        else accelerations("previous_acceleration", previous_acceleration, count),
+        length.unit,
+        weight.unit,
     )
+
+
+def points(pos: ArrayLike, softening: ArrayLike | None, sources_unit: Any) -> Inputs:
+    """Lengths come back in the unit of the sources."""
+    length = Scale(sources_unit, "the sources")
+    position = _vectors("pos", pos, length)
+    lengths = _softening(softening, len(position), length)
+    unit = unit_of(pos)
+    converted = unit is not None and unit != sources_unit
+    if converted and lengths is not None and unit_of(softening) is None and lengths.any():
+        raise ValueError(f"softening needs a unit: pos is in {unit}, the sources in {sources_unit}")
+    return Inputs(position, np.broadcast_to(0.0, len(position)), lengths, None, None, None, None)
 
 
 def outputs(count: int, acceleration: Wanted, potential: Wanted, tidal: Wanted) -> Outputs:
@@ -54,19 +76,32 @@ def outputs(count: int, acceleration: Wanted, potential: Wanted, tidal: Wanted) 
     )
 
 
-def vectors(name: str, given: ArrayLike, count: int | None = None) -> Reals:
-    array = _reals(name, given)
+def accelerations(name: str, given: ArrayLike, count: int) -> Reals:
+    require_plain(name, given, _AS_RESULTS)
+    array = _vectors(name, given)
+    _require_shape(name, array, (count, 3))
+    return array
+
+
+def _vectors(name: str, given: ArrayLike, scale: Scale | None = None) -> Reals:
+    array = _reals(name, given, scale)
     if array.shape == (0,):
         array = array.reshape(0, 3)
     if array.ndim != 2 or array.shape[1] != 3:
         raise ValueError(f"{name} must have the shape (N, 3), not {array.shape}")
-    if count is not None:
-        _require_shape(name, array, (count, 3))
     return array
 
 
-def _scalars(name: str, given: ArrayLike, count: int) -> Reals:
-    array = _reals(name, given)
+def _softening(given: ArrayLike | None, count: int, scale: Scale) -> Reals | None:
+    if given is None:
+        return None
+    if count == 0:  # A rank without bodies need not give its empty list a unit.
+        scale = Scale(unit_of(given), "its first entry")
+    return _scalars("softening", given, count, scale)
+
+
+def _scalars(name: str, given: ArrayLike, count: int, scale: Scale) -> Reals:
+    array = _reals(name, given, scale)
     if array.ndim == 0:
         return np.broadcast_to(array, count)
     _require_shape(name, array, (count,))
@@ -89,12 +124,13 @@ def _output(name: str, wanted: Wanted, shape: tuple[int, ...]) -> Reals | None:
         isinstance(wanted, np.ndarray) and wanted.dtype in _IN_PLACE and wanted.flags.writeable
     ):
         raise ValueError(f"{name} must be True, False or a writable array of float32 or float64")
+    require_plain(name, wanted, _AS_RESULTS)
     _require_shape(name, wanted, shape)
     return wanted
 
 
-def _reals(name: str, given: ArrayLike) -> Reals:
-    array = _array(name, given)
+def _reals(name: str, given: ArrayLike, scale: Scale | None) -> Reals:
+    array = _array(name, given, scale)
     if array.dtype in _IN_PLACE:
         return array
     # Objects are let through for the sake of integers too large for 64 bits.
@@ -106,9 +142,14 @@ def _reals(name: str, given: ArrayLike) -> Reals:
         raise ValueError(f"{name} must hold real numbers: {error}") from error
 
 
-def _array(name: str, given: ArrayLike) -> NDArray[Any]:
-    if isinstance(given, np.ma.MaskedArray) and np.ma.getmaskarray(given).any():
-        raise ValueError(f"{name} has masked entries")
+def _array(name: str, given: ArrayLike, scale: Scale | None = None) -> NDArray[Any]:
+    for part in parts(given):
+        # astropy's masked quantities are not numpy's masked arrays. In pandas, mask is a method.
+        mask = getattr(part, "mask", None)
+        if isinstance(mask, np.ndarray | np.bool_) and mask.dtype == np.bool_ and mask.any():
+            raise ValueError(f"{name} has masked entries")
+    if scale is not None:
+        given = numbers_in(scale, name, given)
     try:
         return np.asarray(given)
     except (TypeError, ValueError) as error:

@@ -1,16 +1,18 @@
 """The solver, and the one-call form of it."""
 
+import sys
 import threading
 import warnings
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from reactio import _arrays, _core
+from reactio import _arrays, _core, _units
 from reactio._arrays import Reals, Wanted
 from reactio._results import ErrorEstimate, Fields, Report
 
@@ -59,7 +61,8 @@ class Solver:
         ranks = _core.Agreement(None if comm is None else comm.py2f())
         with _on_all_ranks(ranks):
             self._options = Options(**options)
-            translated = _core.Options(self._options)
+            translated = _core.Options(_without_units(self._options))
+        self._sources_unit: Any = None
         self._state: tuple[_core.Solver, _core.Agreement] | None
         self._state = _core.Solver(ranks, translated), ranks
 
@@ -87,9 +90,14 @@ class Solver:
         """
         with self._open() as (solver, ranks):
             with _on_all_ranks(ranks):
-                bodies = _arrays.inputs(pos, mass, softening, active, previous_acceleration)
+                lengths = self._lengths(softening)
+                bodies = _arrays.inputs(pos, mass, lengths, active, previous_acceleration)
                 fields = _arrays.outputs(len(bodies.position), acceleration, potential, tidal)
-            return Fields(*fields, _announce(solver.compute(bodies, fields)))
+            _require_same_units(ranks, bodies)
+            report = _announce(solver.compute(bodies, fields))
+        if count := report.coincident_bodies:
+            _warn(f"{count} bodies share a position, and exert nothing on each other there")
+        return Fields(*fields, report)
 
     def set_sources(
         self, pos: ArrayLike, mass: ArrayLike, softening: ArrayLike | None = None
@@ -97,8 +105,11 @@ class Solver:
         """Builds a tree over a copy of these bodies, for any number of `field_at` calls."""
         with self._open() as (solver, ranks):
             with _on_all_ranks(ranks):
-                sources = _arrays.inputs(pos, mass, softening)
-            return _announce(solver.set_sources(sources))
+                sources = _arrays.inputs(pos, mass, self._lengths(softening))
+            _require_same_units(ranks, sources)
+            report = solver.set_sources(sources)
+            self._sources_unit = sources.length_unit
+            return _announce(report)
 
     def field_at(
         self,
@@ -112,7 +123,7 @@ class Solver:
         """The field of the sources at this rank's points. The arguments are as for `compute`."""
         with self._open() as (solver, ranks):
             with _on_all_ranks(ranks):
-                points = _arrays.inputs(pos, 0.0, softening)
+                points = _arrays.points(pos, self._lengths(softening), self._sources_unit)
                 fields = _arrays.outputs(len(points.position), acceleration, potential, tidal)
             return Fields(*fields, _announce(solver.field_at(points, fields)))
 
@@ -129,10 +140,11 @@ class Solver:
         """Compares `acceleration` with direct sums on `samples` of the (active) bodies."""
         with self._open() as (solver, ranks):
             with _on_all_ranks(ranks):
-                bodies = _arrays.inputs(pos, mass, softening, active)
-                computed = _arrays.vectors("acceleration", acceleration, len(bodies.position))
+                bodies = _arrays.inputs(pos, mass, self._lengths(softening), active)
+                computed = _arrays.accelerations("acceleration", acceleration, len(bodies.position))
                 if not isinstance(samples, int | np.integer) or not 0 <= samples < 2**63:
                     raise ValueError(f"samples must be a count, not {samples!r}")
+            _require_same_units(ranks, bodies)
             return solver.check(bodies, computed, int(samples))
 
     def owners(self) -> NDArray[np.intc]:
@@ -155,6 +167,12 @@ class Solver:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _lengths(self, softening: ArrayLike | None) -> ArrayLike | None:
+        """An option with a unit can only be converted with the positions of each call."""
+        if softening is None and _units.unit_of(self._options.softening) is not None:
+            return self._options.softening
+        return softening
 
     @contextmanager
     def _open(self) -> Iterator[tuple[_core.Solver, _core.Agreement]]:
@@ -179,6 +197,7 @@ def forces(
     `pos` has the shape (N, 3). `mass` and `softening` (Plummer-equivalent) are one number or N.
     99% of the accelerations have a relative error below `tolerance`. With an mpi4py `comm` the call
     is collective, and each rank passes its own bodies. Further keywords are those of `Options`.
+    A `softening` with a unit is converted to that of `pos`. G and the results are plain numbers.
     """
     # One length for all takes the solver's cheaper path.
     if isinstance(softening, int | float | np.number):
@@ -206,7 +225,34 @@ def _on_all_ranks(ranks: _core.Agreement) -> Iterator[None]:
         ranks.settle(None, False)
 
 
+def _without_units(options: Options) -> Options:
+    for name, value in vars(options).items():
+        if name != "softening":
+            advice = "; give its value in the units of pos and mass" if name == "G" else ""
+            _units.require_plain(f"option {name}", value, advice)
+    if _units.unit_of(options.softening) is None:
+        return options
+    if np.ndim(options.softening) != 0:
+        raise ValueError("option softening must be one length; pass those of the bodies with them")
+    return replace(options, softening=0.0)
+
+
+def _require_same_units(ranks: _core.Agreement, bodies: _arrays.Inputs) -> None:
+    """Collective. Plain numbers go with any unit."""
+    for name, unit in ("pos", bodies.length_unit), ("mass", bodies.mass_unit):
+        if not ranks.is_unanimous(None if unit is None else zlib.crc32(str(unit).encode())):
+            raise ValueError(f"the unit of {name} differs between ranks")
+
+
 def _announce(report: Report) -> Report:
     for message in report.warnings:
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
+        _warn(message)
     return report
+
+
+def _warn(message: str) -> None:
+    """Names the caller's line: Python shows a warning only once for each."""
+    frame, level = sys._getframe(), 1
+    while frame.f_globals is globals() and frame.f_back is not None:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, RuntimeWarning, stacklevel=level)
