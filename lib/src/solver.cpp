@@ -41,9 +41,8 @@ struct Solver::State {
         context{comm, Team(cores.threads), options, target} {
     if (options.vector_target.empty() && target_name(target) == "portable") {
       cores.warnings.emplace_back(
-          "using the portable kernels, which are many times slower: this build, or the processor "
-          "of "
-          "some rank, has none of AVX2, AVX-512 and NEON; ask for the vector target 'portable' to "
+          "using the portable kernels, which are many times slower: this build, or some rank's "
+          "processor, has none of AVX2, AVX-512 and NEON; ask for the vector target 'portable' to "
           "accept that");
     }
   }
