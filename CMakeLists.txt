@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
 project(reactio
-  VERSION 0.1.0
+  VERSION 0.2.0
   DESCRIPTION "Momentum-conserving gravity for N bodies, on a laptop or an MPI cluster"
   LANGUAGES C CXX)
 

@@ -35,7 +35,7 @@ add_library(reactio_internal OBJECT
   tree/summary.cpp)
 target_include_directories(reactio_internal
   PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/lib/include)
-target_compile_definitions(reactio_internal PRIVATE REACTIO_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(options.cpp PROPERTIES COMPILE_DEFINITIONS REACTIO_VERSION="${PROJECT_VERSION}")
 target_link_libraries(reactio_internal PUBLIC MPI::MPI_CXX OpenMP::OpenMP_CXX hwy::hwy)
 # Every fused multiply-add is written out, so that a formula gives the same bits wherever it is
 # inlined. A host's -ffast-math would remove the checks for NaN.
@@ -75,5 +75,4 @@ add_library(reactio $<TARGET_OBJECTS:reactio_internal>)
 add_library(reactio::reactio ALIAS reactio)
 target_include_directories(reactio PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/lib/include>)
 target_compile_features(reactio PUBLIC cxx_std_20)
-target_compile_definitions(reactio PRIVATE REACTIO_VERSION="${PROJECT_VERSION}")
 target_link_libraries(reactio PUBLIC MPI::MPI_CXX PRIVATE OpenMP::OpenMP_CXX hwy::hwy)

@@ -211,4 +211,5 @@ const char* reactio_vector_target(int index) try {
   return nullptr;
 }
 
-const char* reactio_version() { return REACTIO_VERSION; }
+// NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): it views a string literal.
+const char* reactio_version() { return reactio::version().data(); }
