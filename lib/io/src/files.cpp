@@ -8,6 +8,7 @@
 #include "communication.hpp"
 #include "failure.hpp"
 #include "output_file.hpp"
+#include "partial_file.hpp"
 
 namespace reactio::io {
 namespace {
@@ -55,9 +56,9 @@ void collectively(MPI_Comm comm, const std::function<void()>& work) {
   } catch (const std::exception& error) {
     message = error.what();
   }
-  MPI_Allreduce(MPI_IN_PLACE, &first_to_fail, 1, MPI_INT, MPI_MIN, comm);
+  reduce_all(comm, &first_to_fail, 1, MPI_INT, MPI_MIN);
   if (first_to_fail < size_of(comm)) {
-    MPI_Bcast(&kind, sizeof kind, MPI_BYTE, first_to_fail, comm);
+    broadcast_bytes(comm, &kind, sizeof kind, first_to_fail);
     broadcast(comm, message, first_to_fail);
     throw Error(kind, message);
   }
@@ -85,7 +86,7 @@ void write_atomically(const std::filesystem::path& path, std::string_view conten
     return;
   }
   PartialFile partial(path, overwrite);
-  OutputFile file(path);
+  OutputFile file({path, partial.path()});
   file.write(0, content);
   file.close();
   partial.commit();

@@ -8,36 +8,20 @@
 
 namespace reactio::io {
 
-/// Throws unless a regular file can be put at `target`.
-void check_target(const std::filesystem::path& target, bool overwrite);
-
-/// Where `target` is written before it gets its name.
-std::filesystem::path partial_path(const std::filesystem::path& target);
-
-/// The file that will become `target`. One process makes it; any may write to it as an OutputFile.
-/// It is removed unless it has been committed.
-class PartialFile {
- public:
-  PartialFile(std::filesystem::path target, bool overwrite);
-  PartialFile(const PartialFile&) = delete;
-  PartialFile& operator=(const PartialFile&) = delete;
-  ~PartialFile();
-
-  /// Gives the file its name. Every OutputFile must have been closed.
-  void commit();
-
- private:
-  std::filesystem::path target_;
-  std::filesystem::path path_;
-  Descriptor lock_;
-  bool overwrite_;
-  bool committed_ = false;
+struct Destination {
+  std::filesystem::path target;   ///< Which messages name.
+  std::filesystem::path partial;  ///< Which is written to. It must exist.
 };
 
-/// One process's access to the PartialFile of `target`. Messages name the target.
+[[noreturn]] void fail_to_write(const std::filesystem::path& target, int code = errno);
+
+/// Passing the limit would raise SIGXFSZ, which ends the process without a message.
+void check_size_limit(const std::filesystem::path& target, std::uint64_t size);
+
+/// Access to a file that no other process has open for writing.
 class OutputFile {
  public:
-  explicit OutputFile(std::filesystem::path target);
+  explicit OutputFile(Destination destination);
 
   void write(std::uint64_t offset, std::string_view bytes);
 
@@ -48,13 +32,8 @@ class OutputFile {
   void close();
 
  private:
-  void check_size_limit(std::uint64_t size) const;
-
-  std::filesystem::path target_;
+  Destination destination_;
   Descriptor descriptor_;
 };
-
-/// Removes the PartialFile in progress, if there is one. Safe in a signal handler.
-void remove_partial_file();
 
 }  // namespace reactio::io

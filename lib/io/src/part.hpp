@@ -30,7 +30,7 @@ struct Run {
   std::uint32_t part = 0;
   std::uint8_t type = default_type;
   bool swapped = false;
-  double common_mass = 0;        ///< Unless `mass` is stored.
+  double common_mass = 0;        ///< Zero if there is none. See `settle_masses`.
   double common_softening = -1;  ///< Unless `softening` is stored. Negative if there is none.
   Stored position{};
   Stored velocity{};
@@ -39,6 +39,7 @@ struct Run {
   Stored softening{};
   Stored acceleration{};
   Stored potential{};
+  bool softening_is_of_type = false;  ///< It comes from the parameters of the run that wrote it.
 };
 
 struct Part {
@@ -50,6 +51,8 @@ struct Part {
   std::vector<std::uint64_t> claimed_totals{};
   std::vector<Run> runs{};
   std::map<std::string, Dataset> extra{};  ///< Empty arrays of the right kinds.
+  /// The types whose softening varied from body to body, each with the option that says so.
+  std::map<std::size_t, std::string> adaptive_softening{};
 };
 
 /// Consecutive bodies of a run.

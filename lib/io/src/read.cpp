@@ -6,10 +6,12 @@
 #include "detect.hpp"
 #include "failure.hpp"
 #include "hdf5/reader.hpp"
+#include "mass_table.hpp"
 #include "reactio/io/files.hpp"
 #include "set.hpp"
 #include "text/nemo_ascii.hpp"
 #include "text/table.hpp"
+#include "units.hpp"
 
 namespace reactio::io {
 namespace {
@@ -23,12 +25,27 @@ void renumber_missing_ids(MPI_Comm comm, std::span<const Slice> slices, Snapshot
       largest = std::max(largest, std::ranges::max(ids));
     }
   }
-  MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_UINT64_T, MPI_MAX, comm);
+  reduce_all(comm, &largest, 1, MPI_UINT64_T, MPI_MAX);
   for (const Slice& slice : slices) {
     for (std::size_t i = 0; !slice.run.id && i < slice.count; ++i) {
       snapshot.id[slice.first_local + i] += largest;
     }
   }
+}
+
+std::vector<std::string> warn_of_adaptive_softening(const std::filesystem::path& member,
+                                                    const Set& set) {
+  std::vector<std::string> warnings;
+  for (const auto& entry : set.first.adaptive_softening) {
+    const auto run = std::ranges::find(set.runs, entry.first, &Run::type);
+    if (run != set.runs.end() && run->softening_is_of_type) {
+      warnings.push_back(fmt::format(
+          "{}: /Config has {}, so its code gave each body of type {} a softening length of its "
+          "own, but the file has only {:g} for all of them",
+          member.string(), entry.second, entry.first, run->common_softening));
+    }
+  }
+  return warnings;
 }
 
 Snapshot read_binary(MPI_Comm comm, const std::filesystem::path& member, Format format,
@@ -61,13 +78,18 @@ Snapshot read_binary(MPI_Comm comm, const std::filesystem::path& member, Format 
       check_bodies(file, slice, snapshot);
     }
   });
+  if (format == Format::gadget_hdf5) {
+    settle_masses(comm, set.runs, slices, snapshot);
+    snapshot.origin.softening_warnings = warn_of_adaptive_softening(member, set);
+  }
   if (!snapshot.origin.has_ids) {
     renumber_missing_ids(comm, slices, snapshot);
   }
   return snapshot;
 }
 
-Snapshot read_text(MPI_Comm comm, const std::filesystem::path& path, const ReadOptions& options) {
+Snapshot read_text(MPI_Comm comm, const std::filesystem::path& path, const ReadOptions& options,
+                   const std::optional<Units>& units) {
   Snapshot snapshot;
   Table table;
   collectively(comm, [&] {
@@ -76,7 +98,7 @@ Snapshot read_text(MPI_Comm comm, const std::filesystem::path& path, const ReadO
       snapshot = read_nemo_ascii(file, rank_of(comm), size_of(comm));
       return;
     }
-    table = inspect_table(file, options.columns);
+    table = inspect_table(file, options.columns, units);
     snapshot = read_rows(file, table, options.forces, rank_of(comm), size_of(comm));
   });
   check_row_count(path, table, sum_over_ranks(comm, {snapshot.size()})[0]);
@@ -104,6 +126,8 @@ void count_by_type(MPI_Comm comm, const Snapshot& snapshot, Origin& origin) {
 }  // namespace
 
 Snapshot read(MPI_Comm comm, const std::filesystem::path& path, const ReadOptions& options) {
+  const std::optional<Units> units =
+      options.units.empty() ? std::nullopt : std::optional(parse_units(options.units));
   std::string member;
   Format format = Format::text;
   on_root(comm, [&] {
@@ -111,10 +135,13 @@ Snapshot read(MPI_Comm comm, const std::filesystem::path& path, const ReadOption
     format = detect_format(InputFile(member));
   });
   broadcast(comm, member);
-  MPI_Bcast(&format, sizeof format, MPI_BYTE, 0, comm);
+  broadcast_bytes(comm, &format, sizeof format);
 
-  Snapshot snapshot = format == Format::text ? read_text(comm, member, options)
+  Snapshot snapshot = format == Format::text ? read_text(comm, member, options, units)
                                              : read_binary(comm, member, format, options);
+  if (units) {
+    impose_units(*units, snapshot);
+  }
   snapshot.first = sum_over_lower_ranks(comm, {snapshot.size()})[0];
   snapshot.origin.format = format;
   count_by_type(comm, snapshot, snapshot.origin);

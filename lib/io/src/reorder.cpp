@@ -46,7 +46,12 @@ class Exchange {
         slot = next[slot]++;
       }
     });
-    MPI_Alltoall(sent_.counts.data(), 1, MPI_INT, received_.counts.data(), 1, MPI_INT, comm);
+    received_.counts = sent_.counts;
+    if (ranks > 1) {
+      abort_on_failure(
+          comm, "MPI_Alltoall",
+          MPI_Alltoall(sent_.counts.data(), 1, MPI_INT, received_.counts.data(), 1, MPI_INT, comm));
+    }
     collectively(comm, [&] {
       require(std::accumulate(received_.counts.begin(), received_.counts.end(), std::size_t{0}) ==
               share_);
@@ -89,12 +94,18 @@ class Exchange {
     for (std::size_t i = 0; i < values.size(); ++i) {
       outgoing[slots_[i]] = values[i];
     }
+    if (size_of(comm_) == 1) {
+      return outgoing;
+    }
     MPI_Datatype entry = MPI_DATATYPE_NULL;
-    MPI_Type_contiguous(sizeof(T), MPI_BYTE, &entry);
-    MPI_Type_commit(&entry);
-    MPI_Alltoallv(outgoing.data(), sent_.counts.data(), sent_.offsets.data(), entry,
-                  incoming.data(), received_.counts.data(), received_.offsets.data(), entry, comm_);
-    MPI_Type_free(&entry);
+    abort_on_failure(comm_, "MPI_Type_contiguous",
+                     MPI_Type_contiguous(sizeof(T), MPI_BYTE, &entry));
+    abort_on_failure(comm_, "MPI_Type_commit", MPI_Type_commit(&entry));
+    abort_on_failure(comm_, "MPI_Alltoallv",
+                     MPI_Alltoallv(outgoing.data(), sent_.counts.data(), sent_.offsets.data(),
+                                   entry, incoming.data(), received_.counts.data(),
+                                   received_.offsets.data(), entry, comm_));
+    abort_on_failure(comm_, "MPI_Type_free", MPI_Type_free(&entry));
     return incoming;
   }
 

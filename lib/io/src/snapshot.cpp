@@ -1,8 +1,5 @@
 #include "reactio/io/snapshot.hpp"
 
-#include <algorithm>
-#include <limits>
-
 namespace reactio::io {
 
 std::string_view name(Format format) {
@@ -14,37 +11,6 @@ std::string_view name(Format format) {
 double Units::G() const {
   constexpr double cgs = 6.67430e-8;  // CODATA 2018
   return cgs * mass_g / length_cm / (velocity_cm_per_s * velocity_cm_per_s);
-}
-
-Summary summarise(MPI_Comm comm, const Snapshot& snapshot) {
-  // The sum of w, then of w x, for the weights w = m and w = 1.
-  std::array<std::array<long double, 4>, 2> moments{};
-  constexpr double huge = std::numeric_limits<double>::max();
-  Summary summary{.lower = {huge, huge, huge}, .upper = {-huge, -huge, -huge}};
-  for (std::size_t i = 0; i < snapshot.size(); ++i) {
-    const long double mass = snapshot.mass[i];
-    moments[0][0] += mass;
-    moments[1][0] += 1;
-    for (std::size_t c = 0; c < 3; ++c) {
-      const double x = snapshot.position[i][c];
-      moments[0][c + 1] += mass * x;
-      moments[1][c + 1] += x;
-      summary.lower[c] = std::min(summary.lower[c], x);
-      summary.upper[c] = std::max(summary.upper[c], x);
-    }
-  }
-  MPI_Allreduce(MPI_IN_PLACE, moments.data(), 8, MPI_LONG_DOUBLE, MPI_SUM, comm);
-  MPI_Allreduce(MPI_IN_PLACE, summary.lower.data(), 3, MPI_DOUBLE, MPI_MIN, comm);
-  MPI_Allreduce(MPI_IN_PLACE, summary.upper.data(), 3, MPI_DOUBLE, MPI_MAX, comm);
-  if (moments[1][0] == 0) {
-    return {};
-  }
-  summary.total_mass = static_cast<double>(moments[0][0]);
-  const auto& weighted = moments[moments[0][0] > 0 ? 0 : 1];
-  for (std::size_t c = 0; c < 3; ++c) {
-    summary.centre_of_mass[c] = static_cast<double>(weighted[c + 1] / weighted[0]);
-  }
-  return summary;
 }
 
 }  // namespace reactio::io

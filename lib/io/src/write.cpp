@@ -5,18 +5,13 @@
 #include "communication.hpp"
 #include "failure.hpp"
 #include "hdf5/writer.hpp"
-#include "output_file.hpp"
+#include "partial_file.hpp"
 #include "reactio/io/files.hpp"
 #include "reorder.hpp"
 #include "text/csv_writer.hpp"
 
 namespace reactio::io {
 namespace {
-
-bool is_csv(const std::filesystem::path& path) {
-  return std::ranges::equal(path.extension().string(), std::string_view(".csv"),
-                            [](unsigned char a, char b) { return std::tolower(a) == b; });
-}
 
 void check_arrays(MPI_Comm comm, const std::filesystem::path& path, const Snapshot& snapshot) {
   std::string mine;
@@ -42,6 +37,11 @@ void check_arrays(MPI_Comm comm, const std::filesystem::path& path, const Snapsh
 
 }  // namespace
 
+bool is_csv(const std::filesystem::path& path) {
+  return std::ranges::equal(path.extension().string(), std::string_view(".csv"),
+                            [](unsigned char a, char b) { return std::tolower(a) == b; });
+}
+
 void write(MPI_Comm comm, const std::filesystem::path& path, const Snapshot& snapshot,
            const WriteOptions& options) {
   check_arrays(comm, path, snapshot);
@@ -52,11 +52,14 @@ void write(MPI_Comm comm, const std::filesystem::path& path, const Snapshot& sna
   const Snapshot& ordered = reordered ? *reordered : snapshot;
 
   std::optional<PartialFile> partial;
-  on_root(comm, [&] { partial.emplace(path, options.overwrite); });
+  std::string partial_name;
+  on_root(comm, [&] { partial_name = partial.emplace(path, options.overwrite).path().string(); });
+  broadcast(comm, partial_name);
+  const Destination destination{path, partial_name};
   if (is_csv(path)) {
-    write_csv(comm, path, ordered);
+    write_csv(comm, destination, ordered);
   } else {
-    write_hdf5(comm, path, ordered, options.carry_over);
+    write_hdf5(comm, destination, ordered, options.carry_over);
   }
   on_root(comm, [&] { partial->commit(); });
 }

@@ -75,6 +75,16 @@ void copy_whole(const Handle& from, const Handle& to, const std::string& name) {
         action);
 }
 
+/// For a group that may be changed afterwards. A copy would go on recording when that happened.
+void copy_without_timestamps(const Handle& from, const Handle& to, const std::string& name) {
+  const Handle source = find_group(from, name);
+  const Handle copy = create_group(to, name);
+  copy_attributes(source, copy);
+  for (const std::string& child : children(source)) {
+    copy_whole(source, copy, child);
+  }
+}
+
 bool is_soft_link(const Handle& group, const std::string& name) {
   return link_info(group, name).type == H5L_TYPE_SOFT;
 }
@@ -195,7 +205,12 @@ void CarryOver::copy_metadata(const Handle& output) {
     // that were not read is only a part of them.
     const bool is_partial =
         input_.files.size() > 1 && (name == "Cells" || name.starts_with("PartType"));
-    if (name != own_group && !is_partial && std::ranges::count(present, name) == 0) {
+    if (name == own_group || is_partial || std::ranges::count(present, name) > 0) {
+      continue;
+    }
+    if (std::ranges::count(edited_groups, name) > 0 && find_group(file, name)) {
+      copy_without_timestamps(file, output, name);
+    } else {
       copy_whole(file, output, name);
     }
   }
@@ -219,7 +234,7 @@ void CarryOver::share_places(MPI_Comm comm) {
   }
 }
 
-void CarryOver::copy_rows(OutputFile& output, int rank, int ranks) const {
+void CarryOver::copy_rows(const WriteAt& write_at, int rank, int ranks) const {
   std::string bytes;
   for (const Slice& slice : slices_of_rank(input_.runs, rank, ranks)) {
     const std::filesystem::path& path = input_.files[slice.run.part];
@@ -242,7 +257,7 @@ void CarryOver::copy_rows(OutputFile& output, int rank, int ranks) const {
         const std::uint64_t count = std::min(step, slice.count - done);
         bytes.resize(count * carried.row_bytes);
         read_rows(dataset, slice.first_row + done, count, type_of(dataset).get(), bytes.data());
-        output.write(carried.offset + (first_row + done) * carried.row_bytes, bytes);
+        write_at(carried.offset + (first_row + done) * carried.row_bytes, bytes);
       }
     }
   }

@@ -5,8 +5,8 @@
 #pragma once
 
 #include "hdf5/library.hpp"
-#include "output_file.hpp"
 #include "set.hpp"
+#include "shared_write.hpp"
 
 namespace reactio::io::h5 {
 
@@ -32,7 +32,7 @@ class CarryOver {
   /// Collective. Tells all ranks what `copy_metadata` has placed on rank 0.
   void share_places(MPI_Comm comm);
 
-  void copy_rows(OutputFile& output, int rank, int ranks) const;
+  void copy_rows(const WriteAt& write_at, int rank, int ranks) const;
 
  private:
   /// Of each type, the run that stands for it.

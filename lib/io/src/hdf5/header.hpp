@@ -10,19 +10,28 @@ namespace reactio::io::h5 {
 inline constexpr const char* own_group = "Reactio";
 inline constexpr const char* version_attribute = "FormatVersion";
 inline constexpr const char* G_attribute = "GravitationalConstant";
+inline constexpr const char* per_h_attribute = "UnitsPerH";
 /// Within our own group. Each attribute names an extra dataset, and gives its kind.
 inline constexpr const char* extra_group = "ExtraDatasets";
 /// In the order of the alternatives of Dataset.
 inline constexpr std::array<std::string_view, 3> extra_kinds = {"real", "vector", "integer"};
+
+/// The groups of an input whose attributes `write_header` may change.
+inline constexpr std::array<std::string_view, 7> edited_groups = {
+    "Header", "Units", "InternalCodeUnits", "Parameters", "Policy", "RuntimePars", "Cosmology"};
+
+/// The attributes for the units of length, mass and velocity, as GADGET and AREPO and as GIZMO
+/// name them.
+inline constexpr std::array<std::array<const char*, 3>, 2> unit_names = {{
+    {"UnitLength_in_cm", "UnitMass_in_g", "UnitVelocity_in_cm_per_s"},
+    {"UnitLength_In_CGS", "UnitMass_In_CGS", "UnitVelocity_In_CGS"},
+}};
 
 /// Gadget's spline kernel reaches to this many Plummer-equivalent lengths.
 inline constexpr double spline_support = 2.8;
 
 /// Everything but the runs.
 Part read_header(const Handle& file);
-
-/// The Plummer-equivalent length that the run's parameters give to a type, if they do.
-std::optional<double> softening_of_type(const Handle& file, const Header& header, std::size_t type);
 
 /// Makes the metadata describe this snapshot, keeping whatever has been carried over and still
 /// holds. `totals` and `common_masses` are by type; a common mass is zero if the masses differ.

@@ -82,11 +82,24 @@ void check(std::int64_t status, std::string_view action) {
   }
 }
 
-Handle open_file(const std::filesystem::path& path, unsigned access) {
-  const Handle properties(H5Pcreate(H5P_FILE_ACCESS));
+Handle file_access() {
+  Handle properties(H5Pcreate(H5P_FILE_ACCESS));
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
   H5Pset_file_locking(properties.get(), false, true);  // Many cluster file systems have no locks.
 #endif
+  // The default until HDF5 2.0.
+  H5Pset_libver_bounds(properties.get(), H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST);
+  return properties;
+}
+
+Handle without_timestamps(hid_t property_class) {
+  Handle properties(H5Pcreate(property_class));
+  check(H5Pset_obj_track_times(properties.get(), false), "turn off timestamps");
+  return properties;
+}
+
+Handle open_file(const std::filesystem::path& path, unsigned access) {
+  const Handle properties = file_access();
   return Handle(H5Fopen(path.c_str(), access, properties.get()), "open it as HDF5");
 }
 
@@ -99,8 +112,14 @@ Handle find_dataset(const Handle& parent, const std::string& path) {
 }
 
 Handle create_group(const Handle& parent, const std::string& name) {
-  return Handle(H5Gcreate2(parent.get(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT),
+  const Handle properties = without_timestamps(H5P_GROUP_CREATE);
+  return Handle(H5Gcreate2(parent.get(), name.c_str(), H5P_DEFAULT, properties.get(), H5P_DEFAULT),
                 "create the group " + name);
+}
+
+Handle require_group(const Handle& parent, const std::string& name) {
+  Handle group = find_group(parent, name);
+  return group ? std::move(group) : create_group(parent, name);
 }
 
 std::vector<std::string> children(const Handle& group) {

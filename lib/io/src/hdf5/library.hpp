@@ -57,6 +57,13 @@ class Session {
 /// Throws "FILE: cannot ACTION: HDF5's reason" if `status` is negative.
 void check(std::int64_t status, std::string_view action);
 
+/// Properties for opening a file: no locks, and objects in the form that every HDF5 reads.
+Handle file_access();
+
+/// Properties of this class for creating an object, such that the same content gives the same
+/// bytes.
+Handle without_timestamps(hid_t property_class);
+
 Handle open_file(const std::filesystem::path& path, unsigned access = H5F_ACC_RDONLY);
 
 /// The group or dataset at `path`, or an empty handle if there is none of that kind.
@@ -64,6 +71,9 @@ Handle find_group(const Handle& parent, const std::string& path);
 Handle find_dataset(const Handle& parent, const std::string& path);
 
 Handle create_group(const Handle& parent, const std::string& name);
+
+/// Creates it if it is not there.
+Handle require_group(const Handle& parent, const std::string& name);
 
 /// The names of a group's links.
 std::vector<std::string> children(const Handle& group);

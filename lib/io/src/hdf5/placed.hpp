@@ -12,10 +12,9 @@ struct Placed {
 
 inline Placed place_dataset(const Handle& group, const std::string& name, hid_t type,
                             const Shape& shape) {
-  const Handle properties(H5Pcreate(H5P_DATASET_CREATE));
+  const Handle properties = without_timestamps(H5P_DATASET_CREATE);
   H5Pset_alloc_time(properties.get(), H5D_ALLOC_TIME_EARLY);
   H5Pset_fill_time(properties.get(), H5D_FILL_TIME_NEVER);
-  H5Pset_obj_track_times(properties.get(), false);  // The same bodies give the same bytes.
   const Handle space = make_space(shape);
   const std::string action = "create the dataset " + name;
   Handle dataset(H5Dcreate2(group.get(), name.c_str(), type, space.get(), H5P_DEFAULT,

@@ -4,6 +4,7 @@
 #include "failure.hpp"
 #include "hdf5/attributes.hpp"
 #include "hdf5/header.hpp"
+#include "hdf5/run_options.hpp"
 #include "hdf5/swift.hpp"
 
 namespace reactio::io::h5 {
@@ -29,18 +30,16 @@ bool is_positive(std::optional<double> value) {
 }
 
 std::optional<Units> units_in(const Handle& group) {
-  // As named by GADGET and AREPO, by GIZMO, and by SWIFT, which has a time for the velocity.
-  constexpr std::array<std::array<const char*, 3>, 3> spellings = {{
-      {"UnitLength_in_cm", "UnitMass_in_g", "UnitVelocity_in_cm_per_s"},
-      {"UnitLength_In_CGS", "UnitMass_In_CGS", "UnitVelocity_In_CGS"},
-      {"Unit length in cgs (U_L)", "Unit mass in cgs (U_M)", "Unit time in cgs (U_t)"},
-  }};
+  // SWIFT has a time in place of the velocity.
+  constexpr std::array spellings = {unit_names[0], unit_names[1], swift_unit_names};
   for (const auto& names : spellings) {
     const auto length = number(group, names[0]);
     const auto mass = number(group, names[1]);
     const auto third = number(group, names[2]);
     if (is_positive(length) && is_positive(mass) && is_positive(third)) {
-      const Units units{*length, *mass, &names == &spellings.back() ? *length / *third : *third};
+      const Units units = &names == &spellings.back()
+                              ? Units{*length, *mass, *length / *third, false}
+                              : Units{*length, *mass, *third};
       return is_positive(units.G()) ? std::optional(units) : std::nullopt;
     }
   }
@@ -55,6 +54,10 @@ void read_units(const Handle& file, Part& part) {
       part.origin.G_source = fmt::format("the units in /{}", group);
       break;
     }
+  }
+  if (const auto per_h = first_number(file, {{own_group, per_h_attribute}});
+      per_h && part.header.units) {
+    part.header.units->per_h = *per_h != 0;
   }
   // A run may have had a G of its own, or another value for the constant of nature. SWIFT's is in
   // its internal units, which need not be those of its snapshots.
@@ -101,6 +104,19 @@ std::optional<Cosmology> read_cosmology(const Handle& file, const Header& header
   return cosmological ? std::optional(cosmology) : std::nullopt;
 }
 
+void read_box(const Handle& group, Header& header) {
+  for (const double side : numbers(group, "BoxSize")) {
+    header.box_size = std::max(header.box_size, side);
+  }
+  for (const char* name : {"BoxSides", "BoxSize"}) {
+    const std::vector<double> sides = numbers(group, name);
+    if (sides.size() == 3 && std::ranges::max(sides) == header.box_size &&
+        std::ranges::min(sides) != header.box_size) {
+      header.box_sides = Vec3{sides[0], sides[1], sides[2]};
+    }
+  }
+}
+
 void read_own_group(const Handle& file, Part& part) {
   const Handle own = find_group(file, own_group);
   if (const auto version = number(own, version_attribute); version > format_version) {
@@ -109,7 +125,7 @@ void read_own_group(const Handle& file, Part& part) {
   }
   for (const std::string& name : attribute_names(own)) {
     const std::optional<Attribute> value = read_attribute(own, name);
-    if (value && name != version_attribute && name != G_attribute) {
+    if (value && name != version_attribute && name != G_attribute && name != per_h_attribute) {
       part.header.attributes[name] = *value;
     }
   }
@@ -148,9 +164,10 @@ Part read_header(const Handle& file) {
   read_own_group(file, part);
   part.origin.variant = name_of_code(file, header);
   part.header.time = number(header, "Time").value_or(0);
-  for (const double side : numbers(header, "BoxSize")) {
-    part.header.box_size = std::max(part.header.box_size, side);
-  }
+  read_box(header, part.header);
+  part.header.periodic = part.header.box_size > 0 && is_periodic(file);
+  part.header.swift_layout = has_swift_layout(file);
+  part.adaptive_softening = adaptive_softening(file);
   const double parts = number(header, "NumFilesPerSnapshot").value_or(1);
   part.parts_in_set = parts > 1 ? static_cast<std::uint32_t>(std::min(parts, 1e9)) : 1;
   for (const double total : numbers(header, "NumPart_Total")) {
@@ -159,28 +176,6 @@ Part read_header(const Handle& file) {
   read_units(file, part);
   part.header.cosmology = read_cosmology(file, part.header);
   return part;
-}
-
-std::optional<double> softening_of_type(const Handle& file, const Header& header,
-                                        std::size_t type) {
-  const std::vector<double> gizmo =
-      numbers(find_group(file, "Header"), "Fixed_ForceSoftening_Keplerian_Kernel_Extent");
-  if (type < gizmo.size()) {
-    return gizmo[type] / spline_support;
-  }
-  const Handle parameters = find_group(file, "Parameters");
-  for (const char* word : {"Class", "Type"}) {  // GADGET-4's, and AREPO's
-    const auto index = number(parameters, fmt::format("Softening{}OfPartType{}", word, type));
-    if (!index) {
-      continue;
-    }
-    const auto comoving = number(parameters, fmt::format("SofteningComoving{}{:g}", word, *index));
-    const auto most = number(parameters, fmt::format("SofteningMaxPhys{}{:g}", word, *index));
-    return comoving && most && header.cosmology
-               ? std::min(*comoving, *most / header.cosmology->scale_factor)
-               : comoving;
-  }
-  return std::nullopt;
 }
 
 }  // namespace reactio::io::h5

@@ -5,6 +5,7 @@
 #include "failure.hpp"
 #include "hdf5/attributes.hpp"
 #include "hdf5/header.hpp"
+#include "hdf5/run_options.hpp"
 
 namespace reactio::io {
 namespace {
@@ -115,13 +116,13 @@ Run scan_group(const Handle& group, const Handle& positions, double table_mass) 
   run.softening = find(softening_names, 1, false);
   run.acceleration = find(acceleration_names, 3, false);
   run.potential = find(potential_names, 1, false);
-  if (table_mass == 0) {
-    run.mass = find(mass_names, 1, true);
-    if (!run.mass && run.count > 0) {
-      fail(h5::Session::file(),
-           "has no masses for {}: there is no dataset Masses, and no entry in /Header's MassTable",
-           h5::path_of(group));
-    }
+  // Beside an entry in the table, an empty dataset is a mere placeholder.
+  const Handle masses = find_any(group, mass_names);
+  run.mass = find(mass_names, 1, table_mass == 0 || (masses && count_rows(masses, 1) != 0U));
+  if (!run.mass && table_mass == 0 && run.count > 0) {
+    fail(h5::Session::file(),
+         "has no masses for {}: there is no dataset Masses, and no entry in /Header's MassTable",
+         h5::path_of(group));
   }
   return run;
 }
@@ -130,6 +131,17 @@ void read_into(const Handle& dataset, const Slice& slice, hsize_t components, hi
                void* out) {
   const hsize_t rows_per_body = h5::shape_of(dataset).size() == 1 ? components : 1;
   h5::read_rows(dataset, slice.first_row * rows_per_body, slice.count * rows_per_body, type, out);
+}
+
+/// Our own output has a dataset even where its input had only the length for the type.
+bool has_softening_of_type(const Handle& file, const Handle& group, const Run& run) {
+  double first = run.common_softening;
+  if (run.softening && run.count > 0 && h5::find_group(file, h5::own_group)) {
+    h5::read_rows(find_any(group, softening_names), 0, 1, H5T_NATIVE_DOUBLE, &first);
+  } else if (run.softening) {
+    return false;
+  }
+  return first >= 0 && first == run.common_softening;
 }
 
 template <class T>
@@ -172,6 +184,7 @@ Part scan_hdf5(const std::filesystem::path& path) {
       Run& run = part.runs.emplace_back(scan_group(group, positions, mass_table[type]));
       run.type = static_cast<std::uint8_t>(type);
       run.common_softening = h5::softening_of_type(file, part.header, type).value_or(-1);
+      run.softening_is_of_type = has_softening_of_type(file, group, run);
     } else if (h5::find_dataset(group, "TracerID")) {
       part.origin.warnings.push_back("left out the tracers in /" + name +
                                      ": they have no positions");

@@ -4,6 +4,7 @@
 #include "hdf5/attributes.hpp"
 #include "hdf5/header.hpp"
 #include "hdf5/swift.hpp"
+#include "units.hpp"
 
 namespace reactio::io::h5 {
 namespace {
@@ -49,16 +50,30 @@ void write_counts(const Handle& file, const Handle& header, std::vector<std::uin
   }
 }
 
-/// Only SWIFT's readers take the three sides of a box; GADGET-4 and yt need a single number.
-void write_box(const Handle& header, double box_size) {
-  const std::vector<double> sides = numbers(header, "BoxSize");
-  if (sides.size() > 1 && is_swift(header) && std::ranges::max(sides) == box_size) {
-    return;
+/// GADGET-4 and yt need a single number for the box.
+void write_box(const Handle& group, const Header& header) {
+  if (header.box_sides) {
+    write_attribute(group, "BoxSides",
+                    std::vector<double>(header.box_sides->begin(), header.box_sides->end()));
   }
-  if (sides.size() > 1) {
-    write_attribute(header, "BoxSides", sides);
+  write_attribute(group, "BoxSize", header.box_size);
+}
+
+/// In /Header, and in place of any that were carried over.
+void write_units(const Handle& file, const Units& units) {
+  for (const std::string_view name : edited_groups) {
+    const Handle group = find_group(file, std::string(name));
+    for (const auto& names : unit_names) {
+      if (has_attribute(group, names[0]) || (name == "Header" && &names == unit_names.data())) {
+        set_number(group, names[0], units.length_cm);
+        set_number(group, names[1], units.mass_g);
+        set_number(group, names[2], units.velocity_cm_per_s);
+      }
+    }
+    if (has_attribute(group, swift_unit_names[0])) {
+      write_swift_units(group, units);
+    }
   }
-  write_attribute(header, "BoxSize", box_size);
 }
 
 void write_cosmology(const Handle& header, const Cosmology& cosmology) {
@@ -71,14 +86,17 @@ void write_cosmology(const Handle& header, const Cosmology& cosmology) {
 
 void write_own_group(const Handle& file, const Snapshot& snapshot) {
   const Header& header = snapshot.header;
-  const std::optional<double> implied_G = read_header(file).header.G;
+  const Header implied = read_header(file).header;
   const Handle own = create_group(file, own_group);
   for (const auto& [name, value] : header.attributes) {
     write_attribute(own, name, value);
   }
   write_attribute(own, version_attribute, format_version);
-  if (header.G && header.G != implied_G) {
+  if (header.G && header.G != implied.G) {
     write_attribute(own, G_attribute, *header.G);
+  }
+  if (header.units && header.units->per_h) {
+    set_number(own, per_h_attribute, *header.units->per_h ? 1 : 0);
   }
   if (!snapshot.extra.empty()) {
     const Handle extra = create_group(own, extra_group);
@@ -93,24 +111,34 @@ void write_own_group(const Handle& file, const Snapshot& snapshot) {
 void write_header(const Handle& file, const Snapshot& snapshot, std::vector<std::uint64_t> totals,
                   std::span<const double> common_masses) {
   const Header carried = read_header(file).header;
-  Handle header = find_group(file, "Header");
-  if (!header) {
-    header = create_group(file, "Header");
+  Header header = snapshot.header;
+  if (header.box_sides && std::ranges::max(*header.box_sides) != header.box_size) {
+    header.box_sides.reset();  // The caller has set another box.
   }
-  write_counts(file, header, std::move(totals), common_masses);
-  write_box(header, snapshot.header.box_size);
-  set_number(header, "Time", snapshot.header.time);
-  set_number(header, "Redshift", number(header, "Redshift").value_or(0));
-  if (snapshot.header.cosmology && !carried.cosmology) {
-    write_cosmology(header, *snapshot.header.cosmology);
+  const Handle group = require_group(file, "Header");
+  write_counts(file, group, std::move(totals), common_masses);
+  write_box(group, header);
+  set_number(group, "Time", header.time);
+  set_number(group, "Redshift", number(group, "Redshift").value_or(0));
+  if (!has_attribute(group, "Flag_Entropy_ICs")) {
+    set_number(group, "Flag_Entropy_ICs", 0);  // SWIFT stops without it.
   }
-  if (const std::optional<Units>& units = snapshot.header.units; units && !carried.units) {
-    set_number(header, "UnitLength_in_cm", units->length_cm);
-    set_number(header, "UnitMass_in_g", units->mass_g);
-    set_number(header, "UnitVelocity_in_cm_per_s", units->velocity_cm_per_s);
+  if (header.periodic && !carried.periodic) {
+    set_number(group, "PeriodicBoundariesOn", 1);
+  }
+  if (header.cosmology && !carried.cosmology) {
+    write_cosmology(group, *header.cosmology);
+  }
+  if (header.units && !(carried.units && agree(*carried.units, *header.units))) {
+    write_units(file, *header.units);
+  }
+  if (header.swift_layout && header.units) {
+    if (!carried.swift_layout) {
+      write_swift_units(require_group(file, "Units"), *header.units);
+    }
+    suit_swift_readers(file, header);
   }
   write_own_group(file, snapshot);
-  suit_swift_readers(file);
 }
 
 }  // namespace reactio::io::h5

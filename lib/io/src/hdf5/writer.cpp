@@ -1,6 +1,6 @@
 // Rank 0 has HDF5 write the metadata and place contiguous datasets. Then every rank writes its own
 // rows straight to those places. Unlike HDF5's collective calls, this cannot hang when one rank's
-// write fails.
+// write fails, and it needs no parallel build of HDF5.
 #include "hdf5/writer.hpp"
 
 #include <algorithm>
@@ -14,6 +14,7 @@
 #include "hdf5/header.hpp"
 #include "hdf5/placed.hpp"
 #include "reactio/io/files.hpp"
+#include "shared_write.hpp"
 
 namespace reactio::io {
 namespace {
@@ -40,7 +41,7 @@ Census take_census(MPI_Comm comm, const Snapshot& snapshot) {
     least[type] = std::min(least[type], snapshot.mass[i]);
     least[type_count + type] = std::min(least[type_count + type], -snapshot.mass[i]);
   }
-  MPI_Allreduce(MPI_IN_PLACE, least.data(), 2 * type_count, MPI_DOUBLE, MPI_MIN, comm);
+  reduce_all(comm, least.data(), least.size(), MPI_DOUBLE, MPI_MIN);
   Census census{sum_over_ranks(comm, counts), sum_over_lower_ranks(comm, counts), {}, {}};
   for (std::size_t type = 0; type < type_count; ++type) {
     census.common_masses.push_back(least[type] == -least[type_count + type] ? least[type] : 0);
@@ -71,8 +72,9 @@ h5::CarryOver plan_carry_over(MPI_Comm comm, const Snapshot& snapshot, const Cen
 
 std::uint64_t size_bound(const Snapshot& snapshot, const Census& census) {
   constexpr std::uint64_t per_object = 2048;
-  std::uint64_t size = 16 * per_object;
+  std::uint64_t size = 32 * per_object;
   for (const std::uint8_t type : census.groups) {
+    size += 2 * per_object;  // Its entries in SWIFT's index of cells.
     for_each_array(snapshot, [&](const std::string&, const auto& values) {
       size += 2 * per_object + census.totals[type] * sizeof(values[0]);
     });
@@ -91,10 +93,11 @@ std::uint64_t size_bound(const Snapshot& snapshot, const Census& census) {
 /// The bytes of an HDF5 file with nothing in it.
 std::string empty_file() {
   constexpr std::size_t increment = 4096;
-  const Handle properties(H5Pcreate(H5P_FILE_ACCESS));
-  H5Pset_fapl_core(properties.get(), increment, false);
+  const Handle access = h5::file_access();
+  H5Pset_fapl_core(access.get(), increment, false);
+  const Handle creation = h5::without_timestamps(H5P_FILE_CREATE);
   // The driver looks for a file of this name before it makes one in memory. None can have it.
-  const Handle file(H5Fcreate("/dev/null/empty", H5F_ACC_TRUNC, H5P_DEFAULT, properties.get()));
+  const Handle file(H5Fcreate("/dev/null/empty", H5F_ACC_TRUNC, creation.get(), access.get()));
   h5::check(H5Fflush(file.get(), H5F_SCOPE_LOCAL), "create it");
   std::string bytes(std::max<ssize_t>(0, H5Fget_file_image(file.get(), nullptr, 0)), '\0');
   h5::check(H5Fget_file_image(file.get(), bytes.data(), bytes.size()), "create it");
@@ -119,16 +122,16 @@ std::vector<std::uint64_t> place_arrays(const Handle& file, const Snapshot& snap
   return offsets;
 }
 
-std::vector<std::uint64_t> write_metadata(const std::filesystem::path& target,
-                                          const Snapshot& snapshot, const Census& census,
+std::vector<std::uint64_t> write_metadata(const Destination& destination, const Snapshot& snapshot,
+                                          const Census& census,
                                           std::optional<h5::CarryOver>& carry_over) {
-  const h5::Session session(target);
+  const h5::Session session(destination.target);
   // HDF5 does not survive a failure to close a file, so it is given the space before it starts.
-  OutputFile output(target);
+  OutputFile output(destination);
   output.write(0, empty_file());
   output.reserve(size_bound(snapshot, census) + (carry_over ? carry_over->size_bound() : 0));
 
-  Handle file = h5::open_file(partial_path(target), H5F_ACC_RDWR);
+  Handle file = h5::open_file(destination.partial, H5F_ACC_RDWR);
   std::vector<std::uint64_t> offsets = place_arrays(file, snapshot, census);
   if (carry_over) {
     carry_over->copy_metadata(file);
@@ -140,7 +143,7 @@ std::vector<std::uint64_t> write_metadata(const std::filesystem::path& target,
 }
 
 template <class T>
-void write_rows(OutputFile& output, std::uint64_t offset, const std::vector<T>& values,
+void write_rows(const WriteAt& write_at, std::uint64_t offset, const std::vector<T>& values,
                 std::span<const std::uint8_t> types, std::uint8_t type) {
   std::vector<T> rows;
   for (std::size_t begin = 0; begin < values.size(); begin += bodies_per_write) {
@@ -151,14 +154,14 @@ void write_rows(OutputFile& output, std::uint64_t offset, const std::vector<T>& 
         rows.push_back(values[i]);
       }
     }
-    output.write(offset, {reinterpret_cast<const char*>(rows.data()), rows.size() * sizeof(T)});
+    write_at(offset, {reinterpret_cast<const char*>(rows.data()), rows.size() * sizeof(T)});
     offset += rows.size() * sizeof(T);
   }
 }
 
 }  // namespace
 
-void write_hdf5(MPI_Comm comm, const std::filesystem::path& target, const Snapshot& snapshot,
+void write_hdf5(MPI_Comm comm, const Destination& destination, const Snapshot& snapshot,
                 bool carry_over) {
   const Census census = take_census(comm, snapshot);
   std::optional<h5::CarryOver> carried;
@@ -167,25 +170,23 @@ void write_hdf5(MPI_Comm comm, const std::filesystem::path& target, const Snapsh
     carried = plan_carry_over(comm, snapshot, census);
   }
   std::vector<std::uint64_t> offsets;
-  on_root(comm, [&] { offsets = write_metadata(target, snapshot, census, carried); });
+  on_root(comm, [&] { offsets = write_metadata(destination, snapshot, census, carried); });
   broadcast(comm, offsets);
   if (carried) {
     carried->share_places(comm);
   }
 
-  collectively(comm, [&] {
-    OutputFile output(target);
+  write_shared(comm, destination, [&](const WriteAt& write_at) {
     auto offset = offsets.begin();
     for (const std::uint8_t type : census.groups) {
       for_each_array(snapshot, [&](const std::string&, const auto& values) {
-        write_rows(output, *offset++ + census.on_lower_ranks[type] * sizeof(values[0]), values,
+        write_rows(write_at, *offset++ + census.on_lower_ranks[type] * sizeof(values[0]), values,
                    snapshot.type, type);
       });
     }
     if (carried) {
-      carried->copy_rows(output, rank_of(comm), size_of(comm));
+      carried->copy_rows(write_at, rank_of(comm), size_of(comm));
     }
-    output.close();
   });
 }
 

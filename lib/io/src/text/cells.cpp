@@ -1,7 +1,6 @@
 #include "text/cells.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <limits>
 
@@ -13,8 +12,6 @@ constexpr std::size_t max_number_length = 1100;  // Any double, written out in f
 
 /// DOS ends a file with Ctrl-Z.
 bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r') || c == '\x1a'; }
-
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 /// What a spreadsheet shows for a failed formula or a narrow column. It is no comment: the row
 /// would be lost in silence.
@@ -82,20 +79,13 @@ void split_at(std::string_view line, char separator, Cells& cells) {
   }
 }
 
-void replace_all(std::string& text, std::string_view from, char to) {
-  for (std::size_t at = text.find(from); at != npos; at = text.find(from, at)) {
-    text.erase(at, from.size() - 1);
-    text[at] = to;
-  }
-}
-
 /// Rewrites the less common spellings of a number as from_chars takes them.
 std::string respell(std::string_view cell, DecimalMark mark) {
   std::string text(cell);
   if (std::ranges::any_of(text, [](unsigned char c) { return c >= 0x80; })) {
-    replace_all(text, "\xe2\x88\x92", '-');  // U+2212, the typographic minus
-    replace_all(text, "\xc2\xa0", ' ');      // U+00A0, the no-break space
-    replace_all(text, "\xef\xbb\xbf", ' ');  // A byte-order mark, from joining files
+    replace_all(text, "\xe2\x88\x92", "-");  // U+2212, the typographic minus
+    replace_all(text, "\xc2\xa0", " ");      // U+00A0, the no-break space
+    replace_all(text, "\xef\xbb\xbf", " ");  // A byte-order mark, from joining files
     text = std::string(trim(text));
   }
   if (text.size() > 1 && text[0] == '+' && text[1] != '-') {
@@ -164,12 +154,12 @@ std::optional<double> parse_real(std::string_view cell, DecimalMark mark) {
     return std::nullopt;
   }
   double value = 0;
-  std::from_chars_result result = std::from_chars(cell.begin(), cell.end(), value);
-  if (result.ec == std::errc() && result.ptr == cell.end()) {
+  std::from_chars_result result = convert_real(cell.data(), cell.data() + cell.size(), value);
+  if (result.ec == std::errc() && result.ptr == cell.data() + cell.size()) {
     return value;
   }
   const std::string text = respell(cell, mark);
-  result = std::from_chars(text.data(), text.data() + text.size(), value);
+  result = convert_real(text.data(), text.data() + text.size(), value);
   if (result.ec == std::errc::invalid_argument || result.ptr != text.data() + text.size()) {
     return std::nullopt;
   }
@@ -183,8 +173,8 @@ std::optional<double> parse_real(std::string_view cell, DecimalMark mark) {
 
 std::optional<std::uint64_t> parse_whole(std::string_view cell, DecimalMark mark) {
   std::uint64_t value = 0;
-  const auto [end, error] = std::from_chars(cell.begin(), cell.end(), value);
-  if (error == std::errc() && end == cell.end()) {
+  const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
+  if (error == std::errc() && end == cell.data() + cell.size()) {
     return value;
   }
   const std::optional<double> real = parse_real(cell, mark);
@@ -200,6 +190,12 @@ std::string lower_case(std::string_view text) {
     c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
   }
   return lower;
+}
+
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  for (std::size_t at = text.find(from); at != npos; at = text.find(from, at + to.size())) {
+    text.replace(at, from.size(), to);
+  }
 }
 
 std::string quote(std::string_view text) {

@@ -1,6 +1,9 @@
 // From a line to its cells, and from a cell to a number.
 #pragma once
 
+#include <fast_float/fast_float.h>
+
+#include <charconv>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -17,6 +20,15 @@ struct Dialect {
 };
 
 using Cells = std::vector<std::string_view>;
+
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+
+/// As std::from_chars, which libc++ lacks for reals.
+inline std::from_chars_result convert_real(const char* begin, const char* end, double& value) {
+  const auto [stop, error] = fast_float::from_chars(begin, end, value);
+  return {stop, error};
+}
 
 std::string_view trim(std::string_view text);
 
@@ -38,6 +50,8 @@ std::optional<double> parse_real(std::string_view cell, DecimalMark mark);
 std::optional<std::uint64_t> parse_whole(std::string_view cell, DecimalMark mark);
 
 std::string lower_case(std::string_view text);
+
+void replace_all(std::string& text, std::string_view from, std::string_view to);
 
 /// In quotes, shortened and without control characters, for a message.
 std::string quote(std::string_view text);

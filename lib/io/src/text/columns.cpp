@@ -4,6 +4,7 @@
 #include <map>
 
 #include "failure.hpp"
+#include "units.hpp"
 
 namespace reactio::io {
 namespace {
@@ -29,23 +30,6 @@ constexpr std::array<std::string_view, 15> spellings = {
     "_ skip",
 };
 
-using UnitTable = std::map<std::string_view, double>;  // In cgs, spelt as `letters` leaves them.
-const UnitTable lengths = {{"cm", 1},
-                           {"m", 1e2},
-                           {"km", 1e5},
-                           {"au", 1.495978707e13},
-                           {"pc", 3.0856775814913673e18},
-                           {"kpc", 3.0856775814913673e21},
-                           {"mpc", 3.0856775814913673e24}};
-constexpr double solar_mass = 1.988409870698051e33;  // The IAU's nominal GM over CODATA's G.
-const UnitTable masses = {{"g", 1},
-                          {"kg", 1e3},
-                          {"msun", solar_mass},
-                          {"msol", solar_mass},
-                          {"solmass", solar_mass},
-                          {"1e10msun", 1e10 * solar_mass}};
-const UnitTable speeds = {{"cms", 1}, {"ms", 1e2}, {"kms", 1e5}};
-
 std::string letters(std::string_view text) {
   std::string kept = lower_case(text);
   std::erase_if(kept, [](char c) { return (c < 'a' || c > 'z') && (c < '0' || c > '9'); });
@@ -68,10 +52,50 @@ Column look_up(std::string_view text) {
   return found != by_spelling.end() ? found->second : other;
 }
 
-struct Heading {
-  Column column = other;
-  std::string unit{};
-};
+/// Whether this end of a heading is a unit, as in "x_pc", and no part of the name, as in "x_err".
+bool is_unit_suffix(std::string_view text) {
+  if (!text.empty() && is_digit(text.front()) && !text.starts_with("1e") &&
+      !text.starts_with("1E") && !text.starts_with("10")) {
+    return false;  // As in "mass_0_msun".
+  }
+  const std::optional<Unit> unit = parse_unit(text);
+  return unit && !text.starts_with('[') && !text.starts_with('(') &&
+         unit->quantity != Quantity::time;
+}
+
+}  // namespace
+
+std::string_view name(Column column) {
+  const std::string_view all = spellings.at(static_cast<std::size_t>(column));
+  return all.substr(0, all.find(' '));
+}
+
+std::string join(const Columns& columns) {
+  std::string list;
+  for (const Column column : columns) {
+    list += fmt::format("{}{}", list.empty() ? "" : ",", column == mass ? "m" : name(column));
+  }
+  return list;
+}
+
+bool contains(const Columns& columns, Column column) {
+  return std::ranges::find(columns, column) != columns.end();
+}
+
+std::string_view unit_in_brackets(std::string_view text) {
+  std::string_view found;
+  std::size_t begin = 0;
+  int depth = 0;
+  for (std::size_t i = 0; i < text.size() && !parse_unit(found); ++i) {
+    i = std::min(text.find_first_of("[({<])}>", i), text.size() - 1);
+    if (std::string_view("[({<").find(text[i]) != std::string_view::npos) {
+      begin = depth++ == 0 ? i + 1 : begin;
+    } else if (depth > 0 && --depth == 0) {
+      found = trim(text.substr(begin, i - begin));
+    }
+  }
+  return found;
+}
 
 Heading parse_heading(std::string_view text) {
   constexpr std::size_t longest = 100;
@@ -83,19 +107,28 @@ Heading parse_heading(std::string_view text) {
   if (const Column column = look_up(text); column != other) {
     return {column};
   }
+  Heading unknown;
   for (std::size_t at = 1; at < text.size(); ++at) {
-    const std::string unit = letters(text.substr(at));
-    const bool known = lengths.contains(unit) || masses.contains(unit) || speeds.contains(unit);
-    const bool splits = text[at] == '[' || text[at] == '(' ||
-                        (known && (text[at] == '_' || text[at] == '/' || text[at] == ' '));
-    if (splits && look_up(text.substr(0, at)) != other) {
-      return {look_up(text.substr(0, at)), unit};
+    std::string_view unit = text.substr(at + 1);
+    unit.remove_prefix(unit.starts_with("in ") || unit.starts_with("in_") ? 3 : 0);
+    if (std::string_view("[({<").find(text[at]) != std::string_view::npos) {
+      unit = unit_in_brackets(text.substr(at));
+    } else if (std::string_view("_/ :").find(text[at]) == std::string_view::npos ||
+               !is_unit_suffix(unit)) {
+      continue;
+    }
+    if (const Column column = look_up(text.substr(0, at)); column != other) {
+      return {column, std::string(unit)};
+    }
+    if (!parse_unit(unknown.unit)) {
+      unknown.unit = unit;
     }
   }
-  return {};
+  return unknown;
 }
 
-/// Splits at white space, commas and semicolons, but not within brackets or just before them.
+Column column_named(std::string_view heading) { return parse_heading(heading).column; }
+
 std::vector<std::string> split_words(std::string_view line) {
   std::vector<std::string> words;
   int depth = 0;
@@ -118,27 +151,6 @@ std::vector<std::string> split_words(std::string_view line) {
   }
   return words;
 }
-
-}  // namespace
-
-std::string_view name(Column column) {
-  const std::string_view all = spellings.at(static_cast<std::size_t>(column));
-  return all.substr(0, all.find(' '));
-}
-
-std::string join(const Columns& columns) {
-  std::string list;
-  for (const Column column : columns) {
-    list += fmt::format("{}{}", list.empty() ? "" : ",", column == mass ? "m" : name(column));
-  }
-  return list;
-}
-
-bool contains(const Columns& columns, Column column) {
-  return std::ranges::find(columns, column) != columns.end();
-}
-
-Column column_named(std::string_view heading) { return parse_heading(heading).column; }
 
 std::vector<std::string> split_headings(std::string_view line, char separator) {
   const bool comment = is_comment(line);
@@ -218,20 +230,6 @@ std::optional<Columns> infer_columns(std::span<const Cells> rows, DecimalMark ma
       {"im------", {id, mass, x, y, z, vx, vy, vz}},
   };
   return layouts.contains(pattern) ? std::optional(layouts.at(pattern)) : std::nullopt;
-}
-
-std::optional<Units> units_in_headings(std::span<const std::string> headings) {
-  std::map<Column, std::string> units;
-  for (const std::string& text : headings) {
-    const Heading heading = parse_heading(text);
-    units[heading.column] = heading.unit;
-  }
-  if (!masses.contains(units[mass]) || !lengths.contains(units[x]) || !speeds.contains(units[vx]) ||
-      units[y] != units[x] || units[z] != units[x] || units[vy] != units[vx] ||
-      units[vz] != units[vx]) {
-    return std::nullopt;
-  }
-  return Units{lengths.at(units[x]), masses.at(units[mass]), speeds.at(units[vx])};
 }
 
 }  // namespace reactio::io

@@ -3,8 +3,8 @@
 #include <charconv>
 
 #include "communication.hpp"
-#include "output_file.hpp"
 #include "reactio/io/files.hpp"
+#include "shared_write.hpp"
 
 namespace reactio::io {
 namespace {
@@ -61,23 +61,28 @@ void format_rows(const Snapshot& snapshot, std::string text,
 
 }  // namespace
 
-void write_csv(MPI_Comm comm, const std::filesystem::path& target, const Snapshot& snapshot) {
+void write_csv(MPI_Comm comm, const Destination& destination, const Snapshot& snapshot) {
   const std::string start = rank_of(comm) == 0 ? header_row(snapshot) : "";
-  // Formatting twice, first for the size alone, spares holding the text. No rank follows the last.
-  std::uint64_t size = 0;
-  collectively(comm, [&] {
-    if (rank_of(comm) + 1 < size_of(comm)) {
+  std::uint64_t offset = 0;
+  if (size_of(comm) > 1) {
+    // Formatting twice, first for the size alone, spares holding the text.
+    std::uint64_t size = 0;
+    collectively(comm, [&] {
       format_rows(snapshot, start, [&](std::string_view text) { size += text.size(); });
-    }
-  });
-  std::uint64_t offset = sum_over_lower_ranks(comm, {size})[0];
-  collectively(comm, [&] {
-    OutputFile output(target);
+    });
+    offset = sum_over_lower_ranks(comm, {size})[0];
+    const std::uint64_t total = sum_over_ranks(comm, {size})[0];
+    on_root(comm, [&] {
+      OutputFile output(destination);
+      output.reserve(total);
+      output.close();
+    });
+  }
+  write_shared(comm, destination, [&](const WriteAt& write_at) {
     format_rows(snapshot, start, [&](std::string_view text) {
-      output.write(offset, text);
+      write_at(offset, text);
       offset += text.size();
     });
-    output.close();
   });
 }
 

@@ -15,19 +15,27 @@ bool is_number(std::string_view cell) { return parse_real(cell, DecimalMark::eit
 /// Tabs separate cells that may be empty or hold spaces, but they are also used just to align.
 bool tabs_delimit(Lines lines) {
   std::set<std::size_t> row_widths;
-  std::set<std::size_t> other_widths;
+  std::vector<Cells> others;
+  Cells row;
   bool has_gaps = false;
   Cells cells;
   for (const std::string_view line : lines) {
     split(line, '\t', cells);
     if (count_numbers(cells) < 3) {
-      other_widths.insert(cells.size());
+      others.push_back(cells);
       continue;
     }
+    row = cells;
     row_widths.insert(cells.size());
     has_gaps |= std::count(cells.begin(), cells.begin() + filled_width(cells), "") > 0;
   }
-  return row_widths.size() == 1 && (!has_gaps || other_widths.contains(*row_widths.begin()));
+  // A header names every cell that is filled, except perhaps an index in the first.
+  const auto heads_row = [&](const Cells& header) {
+    return header.size() == row.size() &&
+           std::equal(header.begin() + 1, header.end(), row.begin() + 1,
+                      [](auto name, auto cell) { return !name.empty() || cell.empty(); });
+  };
+  return row_widths.size() == 1 && (!has_gaps || std::ranges::any_of(others, heads_row));
 }
 
 /// Splitting at spaces also finds the numbers in a name such as "NGC 104". That is no merit.
@@ -54,8 +62,11 @@ char detect_separator(Lines lines) {
     for (const std::string_view line : lines) {
       split(line, separator, cells);
       const std::size_t numbers = count_numbers(cells);
-      score.first += numbers + (numbers >= 3 ? count_numbers_in_names(cells) : 0);
       // In "1 ; 2" the numbers are also found by splitting at spaces, among stray separators.
+      const std::size_t strays = std::ranges::count_if(
+          cells, [](std::string_view cell) { return cell == "|" || cell == ";" || cell == ","; });
+      score.first +=
+          numbers - std::min(numbers, strays) + (numbers >= 3 ? count_numbers_in_names(cells) : 0);
       score.second += separator == ' ' ? 0 : cells.size() - 1;
     }
     if (score > best_score) {

@@ -9,13 +9,16 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t units_per_read = 1 << 18;
 
-/// A table needs nothing beyond ASCII but the typographic minus and spaces.
+/// A table needs nothing beyond ASCII but the typographic minus and spaces, and the Sun's sign.
 char narrow(std::uint32_t unit) {
   if (unit < 0x80) {
     return static_cast<char>(unit);
   }
   if (unit == 0x2212) {
     return '-';
+  }
+  if (unit == 0x2609 || unit == 0x2299) {
+    return 'o';
   }
   return unit == 0xa0 || unit == 0x202f || unit == 0xfeff ? ' ' : '?';
 }

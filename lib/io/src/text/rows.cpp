@@ -2,13 +2,10 @@
 #include <charconv>
 #include <cmath>
 
-#if __has_include(<fast_float/fast_float.h>)
-#include <fast_float/fast_float.h>
-#endif
-
 #include "failure.hpp"
 #include "part.hpp"
 #include "text/dialect.hpp"
+#include "text/headings.hpp"
 #include "text/lines.hpp"
 #include "text/table.hpp"
 
@@ -75,16 +72,6 @@ Row parse_row(const InputFile& file, const Line& line, const Cells& cells, const
   return row;
 }
 
-/// Converting reals is half the time of reading. fast_float gives the same bits sooner.
-std::from_chars_result convert_real(const char* begin, const char* end, double& value) {
-#if __has_include(<fast_float/fast_float.h>)
-  const auto [stop, error] = fast_float::from_chars(begin, end, value);
-  return {stop, error};
-#else
-  return std::from_chars(begin, end, value);
-#endif
-}
-
 /// Nearly every row is valid, and is plain numbers that can be converted where they stand, which
 /// is faster than splitting first. Any other line is left to `parse_row`.
 bool parse_plain_row(std::string_view line, const Columns& columns, char separator, Row& row) {
@@ -141,7 +128,7 @@ Snapshot without_bodies(const Table& table, const Columns& columns) {
   snapshot.header.units = table.units;
   if (table.units) {
     snapshot.header.G = table.units->G();
-    snapshot.origin.G_source = "the units in the names of the columns";
+    snapshot.origin.G_source = table.units_source;
   }
   snapshot.origin.variant = describe(table.dialect);
   snapshot.origin.warnings = table.warnings;
@@ -183,7 +170,11 @@ Snapshot read_rows(const InputFile& file, const Table& table, bool with_forces, 
     Row row;
     if (table.dialect.mark == DecimalMark::comma ||
         !parse_plain_row(line->text, columns, table.dialect.separator, row)) {
-      if (is_blank(line->text) || is_comment(line->text)) {
+      if (is_comment(line->text)) {
+        check_comment_among_rows(file, *line, table);
+        continue;
+      }
+      if (is_blank(line->text)) {
         continue;
       }
       split(line->text, table.dialect.separator, cells);

@@ -1,90 +1,18 @@
 #include "text/table.hpp"
 
 #include <algorithm>
-#include <map>
 
 #include "failure.hpp"
 #include "text/dialect.hpp"
+#include "text/headings.hpp"
 #include "text/lines.hpp"
+#include "text/stated_units.hpp"
 
 namespace reactio::io {
 namespace {
 
-constexpr std::size_t max_sample_lines = 1000;  // Not counting comments and blank lines.
-constexpr std::size_t max_sample_length = 1 << 22;
 constexpr std::size_t max_count_lines = 5;
 constexpr std::string_view example = "--columns m,x,y,z,vx,vy,vz";
-
-struct SampleLine {
-  std::string text;
-  std::uint64_t offset = 0;
-  bool comment = false;
-  Cells cells{};  ///< None for a comment.
-  std::size_t numbers = 0;
-
-  [[nodiscard]] std::size_t width() const { return filled_width(cells); }
-};
-
-using Sample = std::vector<SampleLine>;
-
-/// The first lines that are not blank. Of a run of comments, only the last ones can be a header.
-Sample take_sample(const InputFile& file) {
-  constexpr std::size_t comments_kept = 8;
-  Sample sample;
-  LineReader reader(file);
-  std::size_t lines = 0;
-  std::size_t length = 0;
-  std::size_t comments = 0;
-  while (lines < max_sample_lines && length < max_sample_length) {
-    const std::optional<Line> line = reader.next();
-    if (!line) {
-      break;
-    }
-    if (is_blank(line->text)) {
-      continue;
-    }
-    const bool comment = is_comment(line->text);
-    comments = comment ? comments + 1 : 0;
-    if (comments > comments_kept) {
-      length -= (sample.end() - comments_kept)->text.size();
-      sample.erase(sample.end() - comments_kept);
-    }
-    sample.push_back({std::string(line->text), line->offset, comment});
-    lines += comment ? 0 : 1;
-    length += line->text.size();
-  }
-  return sample;
-}
-
-Dialect split_sample(const InputFile& file, Sample& sample) {
-  std::vector<std::string_view> lines;
-  for (const SampleLine& line : sample) {
-    if (!line.comment) {
-      lines.emplace_back(line.text);
-    }
-  }
-  const Dialect dialect = detect_dialect(file.path(), lines);
-  for (SampleLine& line : sample) {
-    if (!line.comment) {
-      split(line.text, dialect.separator, line.cells);
-      line.numbers = count_numbers(line.cells);
-    }
-  }
-  return dialect;
-}
-
-/// The commonest among the lines with three numbers or more, and the widest of equally common ones.
-std::size_t usual_width(const Sample& sample) {
-  std::map<std::size_t, std::size_t> lines_of_width;
-  for (const SampleLine& line : sample) {
-    lines_of_width[line.width()] += line.numbers >= 3 ? 1 : 0;
-  }
-  std::pair<std::size_t, std::size_t> best;
-  for (const auto& [width, lines] : lines_of_width) {
-    best = std::max(best, {lines, width});
-  }
-  return best.first > 0 ? best.second : 0;
-}
 
 /// Generous, so that a first row with a bad cell is reported, and not skipped as a title.
 bool looks_like_row(const SampleLine& line, std::size_t width) {
@@ -108,32 +36,8 @@ bool numbers_columns(const SampleLine& line, const SampleLine& next) {
   return true;
 }
 
-struct Headings {
-  const SampleLine* line = nullptr;
-  std::vector<std::string> names{};
-  Columns columns{};
-};
-
-/// The last line that names at least two coordinates. A comment must also have the table's width,
-/// or it is prose.
-Headings find_headings(std::span<const SampleLine> above, char separator, std::size_t width) {
-  Headings found;
-  for (const SampleLine& line : above) {
-    Headings headings{&line, split_headings(line.text, separator)};
-    std::ranges::transform(headings.names, std::back_inserter(headings.columns), column_named);
-    const auto coordinates = std::ranges::count_if(
-        headings.columns, [](Column c) { return c >= Column::x && c <= Column::z; });
-    const bool outranked = line.comment && found.line != nullptr && !found.line->comment;
-    if (coordinates >= 2 && !outranked &&
-        (!line.comment || width == 0 || headings.names.size() == width)) {
-      found = std::move(headings);
-    }
-  }
-  return found;
-}
-
-[[noreturn]] void fail_without_headings(const InputFile& file, std::span<const SampleLine> above,
-                                        char separator, std::size_t width) {
+[[noreturn]] void fail_without_headings(const InputFile& file, SampleLines above, char separator,
+                                        std::size_t width) {
   for (const SampleLine& line : above) {
     const std::vector<std::string> names = split_headings(lower_case(line.text), separator);
     if (std::ranges::count(names, "ra") > 0 && std::ranges::count(names, "dec") > 0) {
@@ -166,7 +70,6 @@ void use_headings(const InputFile& file, const Headings& headings, std::span<con
          example);
   }
   table.columns = headings.columns;
-  table.units = units_in_headings(headings.names);
   // Ids and types are often words, such as "Sun" and "star".
   for (std::size_t c = 0; c < table.columns.size() && !rows.empty(); ++c) {
     const auto is_number = [&](const Cells& row) {
@@ -181,7 +84,20 @@ void use_headings(const InputFile& file, const Headings& headings, std::span<con
   }
 }
 
-void note_count_lines(const InputFile& file, std::span<const SampleLine> above, Table& table) {
+/// Between a header and the rows, only units, types and rules go without saying.
+void note_lines_left_out(const InputFile& file, SampleLines above, const Headings& headings,
+                         const StatedUnits& stated, Table& table) {
+  for (const SampleLine& line : above) {
+    if (headings.line != nullptr && &line > headings.line && !line.comment &&
+        line.numbers != line.width() && !is_rule(line.text) && !lists_data_types(line.text) &&
+        !stated.lines.contains(line.offset)) {
+      table.warnings.push_back(fmt::format("left out line {}, {}, which is not a row of numbers",
+                                           line_number(file, line.offset), quote(line.text)));
+    }
+  }
+}
+
+void note_count_lines(const InputFile& file, SampleLines above, Table& table) {
   for (const SampleLine& line : above) {
     if (line.numbers == 0 || line.numbers != line.width() || line.width() == table.columns.size()) {
       continue;
@@ -206,7 +122,8 @@ void note_count_lines(const InputFile& file, std::span<const SampleLine> above, 
 
 }  // namespace
 
-Table inspect_table(const InputFile& file, std::string_view columns) {
+Table inspect_table(const InputFile& file, std::string_view columns,
+                    const std::optional<Units>& units) {
   Sample sample = take_sample(file);
   if (sample.empty()) {
     fail(file.path(), "is empty, but for blank lines");
@@ -226,14 +143,8 @@ Table inspect_table(const InputFile& file, std::string_view columns) {
     // Below a header, only units and rules may come before the rows. They have no numbers.
     const auto below = sample.begin() + (headings.line - sample.data()) + 1;
     first = std::find_if(below, first, [](const SampleLine& line) { return line.numbers > 1; });
-    for (const SampleLine& line : std::span(below, first)) {
-      if (!line.comment && line.numbers != line.width()) {
-        table.warnings.push_back(fmt::format("left out line {}, {}, which is not a row of numbers",
-                                             line_number(file, line.offset), quote(line.text)));
-      }
-    }
   }
-  const std::span<const SampleLine> above(sample.begin(), first);
+  const SampleLines above(sample.begin(), first);
   std::vector<Cells> rows;
   for (const SampleLine& line : std::span(first, sample.end())) {
     if (!line.comment) {
@@ -267,6 +178,15 @@ Table inspect_table(const InputFile& file, std::string_view columns) {
     table.warnings.push_back(fmt::format(
         "took its columns to be {}, as no other can be masses; --columns says otherwise",
         join(table.columns)));
+  }
+  table.columns_given = !columns.empty();
+  check_other_headings(file, above, headings, table);
+  const StatedUnits stated = find_units(file, above, headings, table, units);
+  table.units = stated.units;
+  table.units_source = stated.source;
+  table.warnings.insert(table.warnings.end(), stated.warnings.begin(), stated.warnings.end());
+  if (headings.line != nullptr && !headings.line->comment) {
+    note_lines_left_out(file, above, headings, stated, table);
   }
   note_count_lines(file, above, table);
   table.first_row = rows.empty() ? length : first->offset;

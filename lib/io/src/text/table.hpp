@@ -21,11 +21,15 @@ struct Table {
   double row_length = 1;        ///< The mean at the start of the table.
   std::vector<CountLine> count_lines{};
   std::optional<Units> units{};
+  std::string units_source{};  ///< As `Origin::G_source`.
+  bool columns_given = false;  ///< By --columns.
   std::vector<std::string> warnings{};
 };
 
-/// `columns` is the value of --columns, or empty.
-Table inspect_table(const InputFile& file, std::string_view columns);
+/// `columns` is the value of --columns, or empty. With `units`, those of --units, the table's own
+/// are only compared with them.
+Table inspect_table(const InputFile& file, std::string_view columns,
+                    const std::optional<Units>& units = {});
 
 /// The rows that start in this rank's share of the file. Missing ids are left as zeros.
 Snapshot read_rows(const InputFile& file, const Table& table, bool with_forces, int rank,

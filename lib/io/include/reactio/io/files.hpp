@@ -24,8 +24,8 @@ void check_output(MPI_Comm comm, const std::filesystem::path& path, bool overwri
 /// A device or pipe, such as /dev/stdout, is written to directly.
 void write_atomically(const std::filesystem::path& path, std::string_view content, bool overwrite);
 
-/// Local. A file is written as ".NAME.partial" and then renamed. After this call, SIGINT, SIGTERM
-/// and SIGHUP remove that before they end the process, unless they already have a handler.
+/// Local. A file is written as ".NAME.RANDOM.partial" and then renamed. After this call, SIGINT,
+/// SIGTERM and SIGHUP remove that before they end the process, unless they already have a handler.
 /// What a harder kill leaves behind is removed by the next write to the same name.
 void remove_partial_files_on_signals();
 

@@ -1,7 +1,8 @@
 // Particle snapshots, spread over the ranks of a communicator. docs/formats.md has the formats.
 //
 // Every function that takes a communicator is collective, and throws the same reactio::Error on
-// every rank. Its message names the file and the place.
+// every rank. Its message names the file and the place. With MPI_COMM_NULL a process works on its
+// own, and MPI need not have been started.
 #pragma once
 
 #include <mpi.h>
@@ -21,7 +22,7 @@
 namespace reactio::io {
 
 /// Of the HDF5 files that we write, as /Reactio/FormatVersion. Newer files are refused.
-inline constexpr std::int64_t format_version = 1;
+inline constexpr std::int64_t format_version = 2;
 
 using Vec3 = std::array<double, 3>;
 
@@ -35,6 +36,9 @@ struct Units {
   double length_cm = 1;
   double mass_g = 1;
   double velocity_cm_per_s = 1;
+  /// Whether the units of length and mass are those above over h, which leaves G as it is. Unset if
+  /// nothing says: Gadget's files leave it to custom.
+  std::optional<bool> per_h{};
 
   /// Newton's constant in these units.
   [[nodiscard]] double G() const;
@@ -59,6 +63,10 @@ struct Header {
   std::optional<Cosmology> cosmology{};  ///< Only for a cosmological box.
   /// The caller's own, such as the options used. Kept bit for bit in HDF5's group /Reactio.
   std::map<std::string, Attribute> attributes{};
+  bool periodic = false;            ///< The file says that its gravity is, cosmological or not.
+  std::optional<Vec3> box_sides{};  ///< Only for an oblong box. The longest is `box_size`.
+  /// HDF5 output is laid out for SWIFT's readers, as the input was. It needs `units`.
+  bool swift_layout = false;
 };
 
 /// What reading found out. The same on every rank; empty for bodies that come from no file.
@@ -73,6 +81,8 @@ struct Origin {
   /// Where `Header::G` came from, to follow the word "from": "the units in /Header".
   std::string G_source{};
   std::vector<std::string> warnings{};  ///< Things that the user should hear of.
+  /// For whoever uses `Snapshot::softening`: where it is not what the file's code used.
+  std::vector<std::string> softening_warnings{};
 };
 
 /// One value per body.
@@ -107,6 +117,9 @@ struct ReadOptions {
   bool forces = false;
   /// Also read the datasets that were written as `Snapshot::extra`.
   bool extra = false;
+  /// Those of length, mass and velocity, as in "kpc/h,1e10Msun/h,km/s". They give G, and override
+  /// the file's own with a warning.
+  std::string units{};
 };
 
 /// Reads the file, or the whole set that it names, in whichever format its content shows. Rank r
@@ -124,6 +137,9 @@ struct WriteOptions {
   /// Unset: rank 0's bodies, then rank 1's, and so on.
   std::optional<std::span<const std::uint64_t>> places{};
 };
+
+/// Whether `write` gives this name CSV, which holds the bodies but not the header.
+bool is_csv(const std::filesystem::path& path);
 
 /// Writes CSV if the name ends in ".csv", else Gadget-style HDF5, which groups the bodies by type
 /// and keeps their order within each. The file appears under its name only when it is complete.
