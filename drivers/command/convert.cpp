@@ -12,6 +12,10 @@ void convert(Session& session, const Arguments& arguments) {
   const io::Snapshot snapshot = read_input(session, arguments, {.forces = true});
   io::write(session.comm(), output, snapshot,
             {.overwrite = arguments.flag("overwrite"), .carry_over = true});
+  if (snapshot.header.G.value_or(1) != 1 && io::is_csv(output)) {
+    session.warn({fmt::format("CSV holds no units; to use {}, pass -G {:.9g}", output.string(),
+                              *snapshot.header.G)});
+  }
   session.print(fmt::format("wrote {}: {} bodies from {} ({})\n", output.string(),
                             snapshot.origin.bodies, input.string(), name(snapshot.origin.format)));
 }

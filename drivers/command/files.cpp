@@ -10,7 +10,8 @@ Parameters input_parameters() {
            .value = "IN",
            .help = "A snapshot: Gadget HDF5 or binary, Tipsy, NEMO, or a text table",
            .positional = true},
-          {"columns", "LIST", "What a table's columns hold, as in m,x,y,z,vx,vy,vz; _ skips one"}};
+          {"columns", "LIST", "What a table's columns hold, as in m,x,y,z,vx,vy,vz; _ skips one"},
+          {"units", "L,M,V", "Units of the input, which give G, as in kpc/h,1e10Msun/h,km/s"}};
 }
 
 Parameters output_parameters() {
@@ -25,9 +26,31 @@ std::filesystem::path input_path(const Arguments& arguments) {
 
 io::Snapshot read_input(Session& session, const Arguments& arguments, io::ReadOptions options) {
   options.columns = arguments.text("columns").value_or("");
+  options.units = arguments.text("units").value_or("");
+  if (arguments.has("units") && options.units.empty()) {
+    arguments.reject("units", "LENGTH,MASS,VELOCITY");
+  }
   io::Snapshot snapshot = io::read(session.comm(), input_path(arguments), options);
   session.warn(snapshot.origin.warnings);
   return snapshot;
+}
+
+void warn_of_isolation(Session& session, const io::Header& header) {
+  if (header.cosmology) {
+    session.warn(
+        {"this cosmological box is treated as isolated: there are no periodic images and no "
+         "expansion, and its coordinates are taken as they are; --box file makes it periodic"});
+  } else if (header.periodic) {
+    session.warn(
+        {"this periodic box is treated as isolated: there are no periodic images; --box file "
+         "makes it periodic"});
+  }
+}
+
+void warn_of_file_softening(Session& session, const io::Origin& origin) {
+  for (const std::string& warning : origin.softening_warnings) {
+    session.warn({"--softening file: " + warning});
+  }
 }
 
 std::filesystem::path checked_output(const Session& session, const Arguments& arguments) {

@@ -10,7 +10,7 @@
 
 namespace reactio::command {
 
-/// IN and --columns.
+/// IN, --columns and --units.
 Parameters input_parameters();
 /// -o FILE and --overwrite.
 Parameters output_parameters();
@@ -19,6 +19,12 @@ std::filesystem::path input_path(const Arguments& arguments);
 
 /// Collective. Reads IN and prints its warnings.
 io::Snapshot read_input(Session& session, const Arguments& arguments, io::ReadOptions options = {});
+
+/// For a command that treats the bodies as isolated: warns if the file is a periodic box.
+void warn_of_isolation(Session& session, const io::Header& header);
+
+/// For --softening file: warns where the file's lengths are not those that its code used.
+void warn_of_file_softening(Session& session, const io::Origin& origin);
 
 /// Collective. The path given by -o, once it is known that it may be written.
 std::filesystem::path checked_output(const Session& session, const Arguments& arguments);

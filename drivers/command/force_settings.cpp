@@ -6,6 +6,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "command/files.hpp"
 #include "reactio/error.hpp"
 
 namespace reactio::command {
@@ -86,10 +87,9 @@ void ForceSettings::parse_softening(const Arguments& arguments) {
 }
 
 void ForceSettings::adapt_to(Session& session, io::Snapshot& snapshot) {
-  if (snapshot.header.cosmology) {
-    session.warn(
-        {"this cosmological box is treated as isolated: there are no periodic images and "
-         "no expansion, and its coordinates are taken as they are"});
+  warn_of_isolation(session, snapshot.header);
+  if (softening_from_file()) {
+    warn_of_file_softening(session, snapshot.origin);
   }
   if (G_source_.empty()) {
     options_.G = snapshot.header.G.value_or(1);

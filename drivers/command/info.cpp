@@ -34,13 +34,16 @@ void describe_header(const Session& session, const io::Snapshot& snapshot) {
   const io::Header& header = snapshot.header;
   session.row("time", fmt::format("{:.9g}", header.time));
   const auto& units = header.units;
-  session.row("units", units ? fmt::format("{:.9g} cm, {:.9g} g, {:.9g} cm/s", units->length_cm,
-                                           units->mass_g, units->velocity_cm_per_s)
+  const char* per_h = units && units->per_h == true ? "/h" : "";
+  session.row("units", units ? fmt::format("{:.9g} cm{}, {:.9g} g{}, {:.9g} cm/s", units->length_cm,
+                                           per_h, units->mass_g, per_h, units->velocity_cm_per_s)
                              : "not stated");
   session.row("G", header.G ? fmt::format("{:.9g} (from {})", *header.G, snapshot.origin.G_source)
                             : "1 (the default)");
   if (header.box_size > 0) {
-    session.row("box size", fmt::format("{:.9g}", header.box_size));
+    const std::string size =
+        header.box_sides ? triple(*header.box_sides) : fmt::format("{:.9g}", header.box_size);
+    session.row("box size", size + (header.periodic ? ", periodic" : ""));
   }
   if (const auto& cosmos = header.cosmology) {
     session.row("cosmology", fmt::format("a = {:g}, Omega_m = {:g}, Omega_Lambda = {:g}, h = {:g}",

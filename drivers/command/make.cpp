@@ -47,12 +47,34 @@ void fill_share(const Session& session, const models::Model& model, io::Snapshot
   }
 }
 
+/// SWIFT needs a box with a corner at the origin, even around an isolated system.
+void centre_in_box(const Session& session, const models::Model& model, double side,
+                   io::Snapshot& snapshot) {
+  const double centre = model.shape == models::Shape::cube ? 0.5 : 0;
+  const double shift = side / 2 - centre;
+  const io::Summary extent = io::summarise(session.comm(), snapshot);
+  const double lowest = std::ranges::min(extent.lower);
+  const double highest = std::ranges::max(extent.upper);
+  if (model.bodies > 0 && (lowest + shift < 0 || highest + shift >= side)) {
+    throw UsageError(fmt::format("--box {} leaves bodies outside; this model needs more than {}",
+                                 side, 2 * std::max(centre - lowest, highest - centre)));
+  }
+  for (io::Vec3& position : snapshot.position) {
+    position = {position[0] + shift, position[1] + shift, position[2] + shift};
+  }
+  snapshot.header.box_size = side;
+}
+
 void make(Session& session, const Arguments& arguments) {
   const models::Model model = parse_model(arguments);
+  const std::optional<double> box = arguments.positive("box");
   const auto output = checked_output(session, arguments);
   const std::string shape = *arguments.text("model");
   io::Snapshot snapshot;
   io::collectively(session.comm(), [&] { fill_share(session, model, snapshot); });
+  if (box) {
+    centre_in_box(session, model, *box, snapshot);
+  }
   stamp(snapshot.header, "make",
         {{"model", shape}, {"seed", static_cast<std::int64_t>(model.seed)}});
   io::write(session.comm(), output, snapshot, {.overwrite = arguments.flag("overwrite")});
@@ -63,12 +85,14 @@ void make(Session& session, const Arguments& arguments) {
 }  // namespace
 
 Command make_command() {
-  const Parameters own{{.name = "model",
-                        .value = "MODEL",
-                        .help = "plummer, hernquist, group, cube or collision",
-                        .positional = true},
-                       {"bodies", "N", "How many bodies", 'n'},
-                       {"seed", "S", "A seed gives the same bodies on any number of ranks [1]"}};
+  const Parameters own{
+      {.name = "model",
+       .value = "MODEL",
+       .help = "plummer, hernquist, group, cube or collision",
+       .positional = true},
+      {"bodies", "N", "How many bodies", 'n'},
+      {"seed", "S", "A seed gives the same bodies on any number of ranks [1]"},
+      {"box", "L", "Centre the model in a box from 0 to L, as SWIFT needs [no box]"}};
   return {"make", "Write a model galaxy, in units with G = 1", own + output_parameters(),
           "  reactio make plummer -n 1e5 -o plummer.hdf5\n"
           "  reactio make collision -n 2e5 --seed 7 -o pair.hdf5",
