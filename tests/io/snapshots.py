@@ -70,4 +70,5 @@ def write(path, groups, attributes=None, **options):
 def joined(path, dataset):
     with h5py.File(path) as file:
         groups = sorted(name for name in file if name.startswith("PartType"))
+        groups = [name for name in groups if len(file[name]["Coordinates"])]
         return np.concatenate([file[name][dataset][...] for name in groups])

@@ -1,3 +1,4 @@
+import fcntl
 import os
 import signal
 import subprocess
@@ -12,18 +13,17 @@ from snapshots import ENVIRONMENT, bodies, info, refusal, run, words, write
 def stopped_while_writing(output):
     """A conversion over an old `output`, frozen while its partial file is there."""
     write("in", {1: bodies(300_000)})
-    partial = Path(f".{output}.partial")
     for _attempt in range(5):
         Path(output).write_text("old")
         command = words("convert", "in", "-o", output, "--overwrite")
         with subprocess.Popen(command, env=ENVIRONMENT) as process:
-            while process.poll() is None and not has_content(partial):
+            while process.poll() is None and not partial_files(output):
                 pass
             process.send_signal(signal.SIGSTOP)
             try:
                 if process.returncode is None:
                     os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
-                if partial.exists():
+                if partial_files(output):
                     yield process
                     return
             finally:
@@ -31,11 +31,11 @@ def stopped_while_writing(output):
     pytest.fail("the output was never seen under its partial name")
 
 
-def has_content(path):
+def partial_files(output):
     try:
-        return path.stat().st_size > 0
+        return [path for path in Path().glob(f".{output}.*.partial") if path.stat().st_size > 0]
     except FileNotFoundError:
-        return False
+        return []
 
 
 def test_a_terminated_write_leaves_only_the_old_file():
@@ -45,6 +45,16 @@ def test_a_terminated_write_leaves_only_the_old_file():
         assert process.wait() == -signal.SIGTERM
     assert Path("out.csv").read_text() == "old"
     assert sorted(os.listdir()) == ["in", "out.csv"]
+
+
+def test_the_partial_file_is_free_for_the_locks_of_hdf5_and_mpi_io():
+    """On NFS, flock is a lock on the whole range, and so collides with any other."""
+    with stopped_while_writing("out.hdf5"):
+        (partial,) = partial_files("out.hdf5")
+        with partial.open("r+b") as file:
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        with Path(".out.hdf5.partial.lock").open("r+b") as file, pytest.raises(BlockingIOError):
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def test_a_second_writer_is_refused_until_the_first_is_killed():

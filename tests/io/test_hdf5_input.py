@@ -24,7 +24,7 @@ def test_the_quirks_of_hand_written_files(ranks):
             "Mass": a["Masses"][:, None],
             "ParticleIDs": a["ParticleIDs"].astype("i4"),
         },
-        1: {"Coordinates": b["Coordinates"].ravel(), "Masses": b["Masses"]},
+        1: {"Coordinates": b["Coordinates"].ravel(), "Masses": np.zeros(7)},
         2: {"Coordinates": np.empty((0, 3))},
         3: {"TracerID": [1, 2]},
         6: {"Coordinates": c["Coordinates"], "DynamicalMasses": c["Masses"]},
@@ -118,8 +118,8 @@ def test_inconsistent_datasets_are_named(change, message):
 
 def test_files_that_are_not_whole_snapshots():
     assert "not a Gadget-style snapshot" in refusal("info", write("other", {}, {"Data": {}}))
-    newer = write("newer", {1: bodies(1)}, {"Reactio": {"FormatVersion": 2}})
-    assert "format version 2" in refusal("info", newer)
+    newer = write("newer", {1: bodies(1)}, {"Reactio": {"FormatVersion": 3}})
+    assert "format version 3" in refusal("info", newer)
 
     whole = Path(write("whole", {1: bodies(99)})).read_bytes()
     for size in (20, len(whole) - 1):

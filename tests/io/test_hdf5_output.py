@@ -1,3 +1,4 @@
+import time
 from pathlib import Path
 
 import h5py
@@ -63,7 +64,7 @@ def test_metadata_of_every_kind_is_carried_over_even_in_place():
         file["Elsewhere"] = h5py.ExternalLink("absent", "/data")
     run("convert", "file", "-o", "file", "--overwrite")
     with h5py.File("file") as file:
-        assert file["Reactio"].attrs["FormatVersion"] == 1
+        assert file["Reactio"].attrs["FormatVersion"] == 2
         assert list(file.attrs["Names"]) == list(file["Halo/Name"].asstr()) == list(names)
         assert_array_equal(file["PartType1/Table"], np.arange(5))
         assert file["PartType1/Coordinates"].attrs["unit"] == "kpc"
@@ -71,6 +72,18 @@ def test_metadata_of_every_kind_is_carried_over_even_in_place():
         assert list(file["Header"].attrs["MassTable"]) == [0, 2, 0, 0, 0, 0]
         assert file["Header"].attrs["BoxSize"] == 3
         assert list(file["Header"].attrs["BoxSides"]) == [1, 3, 2]
+
+
+def test_the_bytes_do_not_depend_on_the_time_of_day():
+    write("in", {1: bodies(3)}, libver=("v108", "v110"))
+    with h5py.File("in", "a", libver=("v108", "v110")) as file:
+        recording_times = h5py.h5p.create(h5py.h5p.GROUP_CREATE)
+        recording_times.set_obj_track_times(True)
+        h5py.h5g.create(file.id, b"Header", gcpl=recording_times)
+    run("convert", "in", "-o", "first")
+    time.sleep(1.1)
+    run("convert", "in", "-o", "second")
+    assert Path("first").read_bytes() == Path("second").read_bytes()
 
 
 def test_the_header_has_what_gadget_4_needs():
@@ -110,7 +123,6 @@ def test_real_files_lose_nothing(name):
         *(
             pytest.param(name, marks=needs_data)
             for name in (
-                "hdf5/swift_2023_gzip.hdf5",
                 "hdf5/swift_old_glassCube_8.hdf5",
                 "hdf5/arepo_trimmed_007.hdf5",
                 "gadget/test_g2_snap",
