@@ -28,13 +28,13 @@ add_executable(reactio_command
   command/make.cpp
   command/session.cpp
   command/run/folder.cpp
+  command/run/job_monitor.cpp
+  command/run/loop.cpp
   command/run/progress.cpp
   command/run/run.cpp
   command/run/settings.cpp
-  command/run/sitting.cpp
   command/run/state.cpp
-  command/run/toml.cpp
-  command/run/watch.cpp)
+  command/run/toml.cpp)
 set_target_properties(reactio_command PROPERTIES OUTPUT_NAME reactio)
 target_link_libraries(reactio_command PRIVATE
   reactio::io reactio_models reactio_simulation

@@ -30,7 +30,7 @@ Report fastest_of(std::int64_t repeats, Solver& solver, const Bodies& bodies,
   return best;
 }
 
-void add_totals(MPI_Comm comm, const io::Snapshot& snapshot, Findings& findings) {
+void add_totals(MPI_Comm comm, const io::Snapshot& snapshot, ForcesSummary& summary) {
   // In double, the sum's own round-off would exceed the net force that it is to measure.
   std::array<long double, 5> sums{};
   auto& [x, y, z, magnitudes, energy] = sums;
@@ -44,20 +44,20 @@ void add_totals(MPI_Comm comm, const io::Snapshot& snapshot, Findings& findings)
     energy += mass * (*snapshot.potential)[i] / 2;
   }
   MPI_Allreduce(MPI_IN_PLACE, sums.data(), sums.size(), MPI_LONG_DOUBLE, MPI_SUM, comm);
-  findings.net_force = magnitudes > 0 ? static_cast<double>(std::hypot(x, y, z) / magnitudes) : 0;
-  findings.potential_energy = static_cast<double>(energy);
+  summary.net_force = magnitudes > 0 ? static_cast<double>(std::hypot(x, y, z) / magnitudes) : 0;
+  summary.potential_energy = static_cast<double>(energy);
 }
 
-void print(const Session& session, const Findings& findings) {
-  session.row("time", fmt::format("{:.3g} s", findings.report.seconds));
-  session.row("net force", fmt::format("{:.1e} of the sum of m|a|", findings.net_force));
-  session.row("potential energy", fmt::format("{:.9g}", findings.potential_energy));
-  if (findings.report.coincident_bodies > 0) {
+void print(const Session& session, const ForcesSummary& summary) {
+  session.row("time", fmt::format("{:.3g} s", summary.report.seconds));
+  session.row("net force", fmt::format("{:.1e} of the sum of m|a|", summary.net_force));
+  session.row("potential energy", fmt::format("{:.9g}", summary.potential_energy));
+  if (summary.report.coincident_bodies > 0) {
     session.row("coincident",
                 fmt::format("{} bodies share a position, and exert nothing on each other there",
-                            findings.report.coincident_bodies));
+                            summary.report.coincident_bodies));
   }
-  if (const auto& error = findings.error) {
+  if (const auto& error = summary.error) {
     session.row("error",
                 fmt::format("mean {:.1e}, 99th percentile {:.1e}, worst {:.1e} ({} bodies)",
                             error->mean, error->percentile_99, error->worst, error->samples));
@@ -94,29 +94,29 @@ void forces(Session& session, const Arguments& arguments) {
     snapshot.potential.emplace(snapshot.size());
   });
 
-  Findings findings;
+  ForcesSummary summary;
   {  // The solver's memory is free again before writing needs some.
     Solver solver(session.comm(), settings.options());
     const Bodies bodies{.count = snapshot.size(),
                         .position = snapshot.position,
                         .mass = snapshot.mass,
                         .softening = lengths ? Scalars(*lengths) : Scalars()};
-    findings.report =
+    summary.report =
         fastest_of(repeats, solver, bodies, {*snapshot.acceleration, *snapshot.potential});
     if (samples > 0) {
-      findings.error = solver.check(bodies, *snapshot.acceleration, samples);
+      summary.error = solver.check(bodies, *snapshot.acceleration, samples);
     }
   }
-  add_totals(session.comm(), snapshot, findings);
-  session.warn(findings.report.warnings);
-  settings.describe(session, findings.report);
-  print(session, findings);
+  add_totals(session.comm(), snapshot, summary);
+  session.warn(summary.report.warnings);
+  settings.describe(session, summary.report);
+  print(session, summary);
 
   stamp(snapshot.header, "forces", settings.record());
   io::write(session.comm(), output, snapshot, {.overwrite = overwrite, .carry_over = true});
   if (const auto path = arguments.text("report")) {
     io::on_root(session.comm(), [&] {
-      io::write_atomically(*path, report_json(findings, settings.record()), overwrite);
+      io::write_atomically(*path, report_json(summary, settings.record()), overwrite);
     });
   }
   session.row("wrote", output.string());

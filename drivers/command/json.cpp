@@ -16,8 +16,8 @@ std::string dump(const Json& json) {
 
 }  // namespace
 
-std::string report_json(const Findings& findings, const Record& options) {
-  const Report& report = findings.report;
+std::string report_json(const ForcesSummary& summary, const Record& options) {
+  const Report& report = summary.report;
   Json json{{"format_version", json_version},
             {"version", version()},
             {"bodies", report.bodies},
@@ -44,10 +44,10 @@ std::string report_json(const Findings& findings, const Record& options) {
             {"bytes_sent", report.bytes_sent},
             {"peak_bytes", report.peak_bytes},
             {"coincident_bodies", report.coincident_bodies},
-            {"net_force", findings.net_force},
-            {"potential_energy", findings.potential_energy},
+            {"net_force", summary.net_force},
+            {"potential_energy", summary.potential_energy},
             {"warnings", report.warnings}};
-  if (const auto& error = findings.error) {
+  if (const auto& error = summary.error) {
     json["error"] = {{"samples", error->samples},
                      {"mean", error->mean},
                      {"percentile_99", error->percentile_99},

@@ -18,17 +18,17 @@ Leapfrog::Leapfrog(MPI_Comm comm, const Options& options, bool own_softening, St
     : comm_(comm), own_softening_(own_softening), rule_(rule), solver_(comm, options) {
   // Even without bodies, a report names the threads and the vector target.
   report_ = solver_.compute({}, {});
-  effort_.warnings = report_.warnings;
+  statistics_.warnings = report_.warnings;
 }
 
 void Leapfrog::start(Particles& particles) {
-  Set all = whole_set(particles);
+  ClosedSet all = whole_set(particles);
   evaluate(all, /*has_estimate=*/false);
   move_to_owners(particles);
 }
 
 void Leapfrog::advance(Particles& particles, double dt) {
-  Set all = whole_set(particles);
+  ClosedSet all = whole_set(particles);
   if (rule_.levels > 0) {
     all.pull = pulls(particles, {});
   }
@@ -36,16 +36,16 @@ void Leapfrog::advance(Particles& particles, double dt) {
   move_to_owners(particles);
 }
 
-Leapfrog::Set Leapfrog::whole_set(Particles& particles) {
+Leapfrog::ClosedSet Leapfrog::whole_set(Particles& particles) {
   std::uint64_t count = particles.size();
   MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_UINT64_T, MPI_SUM, comm_);
   return {particles, comm_, solver_, count};
 }
 
-void Leapfrog::step(Set& set, int level, double dt) {
+void Leapfrog::step(ClosedSet& set, int level, double dt) {
   Particles& particles = set.particles;
-  effort_.deepest_level = std::max(effort_.deepest_level, level);
-  Selection fast;
+  statistics_.deepest_level = std::max(statistics_.deepest_level, level);
+  FastBodies fast;
   if (level < rule_.levels) {
     fast = select_fast(set.comm, particles, set.pull, dt, rule_.eta, solver_.options().G);
   }
@@ -75,7 +75,7 @@ void Leapfrog::step(Set& set, int level, double dt) {
 }
 
 /// Takes the place of the drift.
-void Leapfrog::advance_fast(Set& set, const Selection& fast, int level, double dt) {
+void Leapfrog::advance_fast(ClosedSet& set, const FastBodies& fast, int level, double dt) {
   Particles& particles = set.particles;
   std::vector<Particle> members(fast.mine.size());
   std::transform(fast.mine.begin(), fast.mine.end(), members.begin(),
@@ -84,10 +84,11 @@ void Leapfrog::advance_fast(Set& set, const Selection& fast, int level, double d
 
   if (fast.count <= small_set && set.comm != MPI_COMM_SELF) {
     // This level and all below it then pass without a message.
-    Loan loan(set.comm, members);
-    io::on_root(set.comm,
-                [&] { advance_subset(loan.particles(), fast.count, MPI_COMM_SELF, level, dt); });
-    loan.give_back(members);
+    GatheredParticles gathered(set.comm, members);
+    io::on_root(set.comm, [&] {
+      advance_subset(gathered.particles(), fast.count, MPI_COMM_SELF, level, dt);
+    });
+    gathered.scatter_back(members);
   } else {
     advance_subset(members, fast.count, set.comm, level, dt);
   }
@@ -102,8 +103,9 @@ void Leapfrog::advance_subset(std::span<Particle> members, std::uint64_t count, 
                               int level, double dt) {
   Particles particles;
   particles.append(members);
-  Set set{particles,           comm, subset_solver(comm, level), count, particles.acceleration,
-          pulls(particles, {})};
+  ClosedSet set{
+      particles,           comm, subset_solver(comm, level), count, particles.acceleration,
+      pulls(particles, {})};
   evaluate(set);
   add_scaled(set.outer, -1, particles.acceleration);
 
@@ -128,7 +130,7 @@ Solver& Leapfrog::subset_solver(MPI_Comm comm, int level) {
   return subset_solvers_.try_emplace(serial_solver_key, options).first->second;
 }
 
-void Leapfrog::evaluate(Set& set, bool has_estimate) {
+void Leapfrog::evaluate(ClosedSet& set, bool has_estimate) {
   Particles& particles = set.particles;
   const bool whole = &set.solver == &solver_;
   const double started = MPI_Wtime();
@@ -139,9 +141,10 @@ void Leapfrog::evaluate(Set& set, bool has_estimate) {
        .softening = own_softening_ ? Scalars(particles.softening) : Scalars(),
        .previous_acceleration = has_estimate ? Vectors(particles.acceleration) : Vectors()},
       {particles.acceleration, whole ? ScalarsOut(particles.potential) : ScalarsOut()});
-  effort_.force_seconds += MPI_Wtime() - started;
-  effort_.forces += set.count;
-  effort_.warnings.insert(effort_.warnings.end(), report.warnings.begin(), report.warnings.end());
+  statistics_.force_seconds += MPI_Wtime() - started;
+  statistics_.forces += set.count;
+  statistics_.warnings.insert(statistics_.warnings.end(), report.warnings.begin(),
+                              report.warnings.end());
   if (whole) {
     report_ = std::move(report);
   }

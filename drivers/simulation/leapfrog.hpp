@@ -25,7 +25,7 @@
 namespace reactio::simulation {
 
 /// Complete on rank 0 only.
-struct Effort {
+struct StepStatistics {
   double force_seconds = 0;
   std::uint64_t forces = 0;  ///< Bodies, summed over the calls of the solver.
   int deepest_level = 0;
@@ -47,11 +47,11 @@ class Leapfrog {
 
   /// Of the last evaluation of all bodies.
   [[nodiscard]] const Report& report() const { return report_; }
-  [[nodiscard]] const Effort& effort() const { return effort_; }
+  [[nodiscard]] const StepStatistics& statistics() const { return statistics_; }
 
  private:
   /// A closed set of bodies. Between steps, `acceleration` is what they exert on each other.
-  struct Set {
+  struct ClosedSet {
     Particles& particles;
     MPI_Comm comm;
     Solver& solver;
@@ -60,13 +60,13 @@ class Leapfrog {
     std::vector<double> pull{};  ///< |outer + acceleration|, with levels.
   };
 
-  Set whole_set(Particles& particles);
-  void step(Set& set, int level, double dt);
-  void advance_fast(Set& set, const Selection& fast, int level, double dt);
+  ClosedSet whole_set(Particles& particles);
+  void step(ClosedSet& set, int level, double dt);
+  void advance_fast(ClosedSet& set, const FastBodies& fast, int level, double dt);
   void advance_subset(std::span<Particle> members, std::uint64_t count, MPI_Comm comm, int level,
                       double dt);
   Solver& subset_solver(MPI_Comm comm, int level);
-  void evaluate(Set& set, bool has_estimate = true);
+  void evaluate(ClosedSet& set, bool has_estimate = true);
   void add_scaled(std::vector<Vec3>& to, double factor, const std::vector<Vec3>& from) const;
   void move_to_owners(Particles& particles);
 
@@ -77,7 +77,7 @@ class Leapfrog {
   /// By level, since a solver balances its ranks by where the work lay in its last call.
   std::map<int, Solver> subset_solvers_;
   Report report_;
-  Effort effort_;
+  StepStatistics statistics_;
 };
 
 }  // namespace reactio::simulation

@@ -45,12 +45,12 @@ void Particles::resize(std::size_t count) {
   growth.resize(count);
   mass.resize(count);
   softening.resize(count);
-  label.resize(count);
+  identity.resize(count);
 }
 
 Particle Particles::get(std::size_t i) const {
   return {position[i], velocity[i], acceleration[i], potential[i],
-          growth[i],   mass[i],     softening[i],    label[i]};
+          growth[i],   mass[i],     softening[i],    identity[i]};
 }
 
 void Particles::set(std::size_t i, const Particle& particle) {
@@ -61,7 +61,7 @@ void Particles::set(std::size_t i, const Particle& particle) {
   growth[i] = particle.growth;
   mass[i] = particle.mass;
   softening[i] = particle.softening;
-  label[i] = particle.label;
+  identity[i] = particle.identity;
 }
 
 void Particles::append(std::span<const Particle> particles) {
@@ -103,7 +103,7 @@ void migrate(MPI_Comm comm, Particles& particles, std::span<const int> owners) {
   particles.append(incoming);
 }
 
-Loan::Loan(MPI_Comm comm, std::span<const Particle> mine)
+GatheredParticles::GatheredParticles(MPI_Comm comm, std::span<const Particle> mine)
     : comm_(comm), counts_(zero_per_rank(comm)) {
   const int count = static_cast<int>(mine.size());
   MPI_Gather(&count, 1, MPI_INT, counts_.data(), 1, MPI_INT, 0, comm);
@@ -114,7 +114,7 @@ Loan::Loan(MPI_Comm comm, std::span<const Particle> mine)
               comm);
 }
 
-void Loan::give_back(std::span<Particle> mine) const {
+void GatheredParticles::scatter_back(std::span<Particle> mine) const {
   const ParticleType type;
   MPI_Scatterv(all_.data(), counts_.data(), offsets_.data(), type, mine.data(),
                static_cast<int>(mine.size()), type, 0, comm_);

@@ -13,7 +13,7 @@ namespace reactio::simulation {
 using Vec3 = std::array<double, 3>;
 
 /// What only the output needs.
-struct Label {
+struct Identity {
   std::uint64_t place = 0;  ///< In the input's order.
   std::uint64_t id = 0;
   std::uint8_t type = 1;
@@ -28,7 +28,7 @@ struct Particle {
   double growth = 0;
   double mass = 0;
   double softening = 0;
-  Label label{};
+  Identity identity{};
 };
 
 /// This rank's bodies, an array per field so that a kick or a drift reads only what it needs.
@@ -40,7 +40,7 @@ struct Particles {
   std::vector<double> growth;  ///< d ln|a| / dt over the last step. Kept only with levels.
   std::vector<double> mass;
   std::vector<double> softening;
-  std::vector<Label> label;
+  std::vector<Identity> identity;
 
   [[nodiscard]] std::size_t size() const { return position.size(); }
   void resize(std::size_t count);
@@ -52,17 +52,17 @@ struct Particles {
 /// Collective. Sends each body to its owner. Touches only those that move, and keeps no order.
 void migrate(MPI_Comm comm, Particles& particles, std::span<const int> owners);
 
-/// A few bodies, lent by all ranks to rank 0.
-class Loan {
+/// A few bodies of all ranks, on rank 0 for a while.
+class GatheredParticles {
  public:
   /// Collective.
-  Loan(MPI_Comm comm, std::span<const Particle> mine);
+  GatheredParticles(MPI_Comm comm, std::span<const Particle> mine);
 
   /// Everyone's on rank 0; none elsewhere.
   std::span<Particle> particles() { return all_; }
 
   /// Collective. Returns them, in their new state, to where they came from.
-  void give_back(std::span<Particle> mine) const;
+  void scatter_back(std::span<Particle> mine) const;
 
  private:
   MPI_Comm comm_;

@@ -27,8 +27,8 @@ void update_growth(Particles& particles, std::span<const double> before,
   }
 }
 
-Selection select_fast(MPI_Comm comm, const Particles& particles, std::span<const double> pull,
-                      double dt, double eta, double G) {
+FastBodies select_fast(MPI_Comm comm, const Particles& particles, std::span<const double> pull,
+                       double dt, double eta, double G) {
   const double limit_per_length = 2 * eta / (dt * dt);  // Of |a|, for a unit softening length.
   constexpr double infinity = std::numeric_limits<double>::infinity();
   std::array least{infinity, infinity};
@@ -61,7 +61,7 @@ Selection select_fast(MPI_Comm comm, const Particles& particles, std::span<const
     return particles.mass[i] > 4 * least_mass &&
            std::abs(G) * particles.mass[i] > limit_per_length * least_softening * length * length;
   };
-  Selection fast;
+  FastBodies fast;
   for (std::size_t i = 0; i < particles.size(); ++i) {
     if (hurried[i] != 0 || may_be_the_cause(i)) {
       fast.mine.push_back(i);

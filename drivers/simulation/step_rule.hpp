@@ -17,7 +17,7 @@ struct StepRule {
   double eta = 0.025;  ///< A body wants a step of at most sqrt(2 eta softening / |a|).
 };
 
-struct Selection {
+struct FastBodies {
   std::vector<std::size_t> mine;
   std::uint64_t count = 0;  ///< Over all ranks.
   std::uint64_t near = 0;   ///< Bodies with two thirds of the limit on |a| or more, over all ranks.
@@ -31,7 +31,7 @@ void update_growth(Particles& particles, std::span<const double> before,
                    std::span<const double> after, double dt);
 
 /// Collective. The bodies for which `dt` is too long, with those that may be the cause of it.
-Selection select_fast(MPI_Comm comm, const Particles& particles, std::span<const double> pull,
-                      double dt, double eta, double G);
+FastBodies select_fast(MPI_Comm comm, const Particles& particles, std::span<const double> pull,
+                       double dt, double eta, double G);
 
 }  // namespace reactio::simulation

@@ -22,7 +22,7 @@ struct Outcome {
   std::vector<Particle> bodies;  ///< All of them, in their first order.
   Totals before;
   Totals after;
-  Effort effort;
+  StepStatistics statistics;
 
   [[nodiscard]] double energy_error() const {
     return std::abs(after.energy() / before.energy() - 1);
@@ -41,7 +41,7 @@ Outcome evolve(std::vector<Particle> bodies, Options options, StepRule rule, dou
   MPI_Comm_size(comm, &ranks);
   Particles particles;
   for (std::size_t i = rank; i < bodies.size(); i += ranks) {
-    bodies[i].label.place = i;
+    bodies[i].identity.place = i;
     bodies[i].softening = options.softening;
     particles.append({&bodies[i], 1});
   }
@@ -54,13 +54,13 @@ Outcome evolve(std::vector<Particle> bodies, Options options, StepRule rule, dou
     leapfrog.advance(particles, dt);
   }
   outcome.after = sum_totals(comm, particles, 1);
-  outcome.effort = leapfrog.effort();
-  MPI_Bcast(&outcome.effort.forces, 1, MPI_UINT64_T, 0, comm);
-  MPI_Bcast(&outcome.effort.deepest_level, 1, MPI_INT, 0, comm);
+  outcome.statistics = leapfrog.statistics();
+  MPI_Bcast(&outcome.statistics.forces, 1, MPI_UINT64_T, 0, comm);
+  MPI_Bcast(&outcome.statistics.deepest_level, 1, MPI_INT, 0, comm);
 
-  outcome.bodies.assign(bodies.size(), {.label = {.type = 0}});
+  outcome.bodies.assign(bodies.size(), {.identity = {.type = 0}});
   for (std::size_t i = 0; i < particles.size(); ++i) {
-    outcome.bodies.at(particles.label[i].place) = particles.get(i);
+    outcome.bodies.at(particles.identity[i].place) = particles.get(i);
   }
   MPI_Allreduce(MPI_IN_PLACE, outcome.bodies.data(),
                 static_cast<int>(bodies.size() * sizeof(Particle)), MPI_BYTE, MPI_BOR, comm);
@@ -110,8 +110,8 @@ TEST(Leapfrog, LevelsResolveALightBodyRoundAHeavyOne) {
       distance(end.bodies[1].position, {radius * std::cos(phase), radius * std::sin(phase), 0}),
       0.005 * radius);
   // sqrt(2 eta softening / |a|) = dt / 559.
-  EXPECT_EQ(end.effort.deepest_level, 10);
-  EXPECT_LT(end.effort.forces, 3 * 1024) << "the distant bodies took short steps too";
+  EXPECT_EQ(end.statistics.deepest_level, 10);
+  EXPECT_LT(end.statistics.forces, 3 * 1024) << "the distant bodies took short steps too";
 }
 
 TEST(StepRule, JudgesByTheAccelerationAtMidStep) {
@@ -145,11 +145,11 @@ TEST(Leapfrog, LevelsConserveMomentumAndFollowTheShortestStep) {
     }
     return worst;
   };
-  EXPECT_EQ(levels.effort.deepest_level, 4);
+  EXPECT_EQ(levels.statistics.deepest_level, 4);
   EXPECT_LT(levels.momentum_error(), 1e-14);
   EXPECT_LT(worst_miss(levels), worst_miss(coarse) / 20);
   EXPECT_LT(levels.energy_error(), coarse.energy_error() / 20);
-  EXPECT_LT(levels.effort.forces, fine.effort.forces / 2);
+  EXPECT_LT(levels.statistics.forces, fine.statistics.forces / 2);
 }
 
 // A Plummer sphere's |a| has a flat maximum of 0.385. A limit of 0.37 would cut out a thin shell.

@@ -12,7 +12,7 @@ std::string format_duration(double seconds);
 /// A bar redrawn in place, or for a log, a line per tenth of the run and per ten minutes.
 class Progress {
  public:
-  /// The run goes from `start` to `end`, and this sitting takes it up at `now`.
+  /// The run goes from `start` to `end`, and this command takes it up at `now`.
   Progress(const Session& session, bool bar, double start, double now, double end);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;

@@ -2,12 +2,12 @@
 
 #include "command/commands.hpp"
 #include "command/files.hpp"
-#include "command/run/sitting.hpp"
+#include "command/run/loop.hpp"
 
 namespace reactio::command {
 namespace {
 
-void begin(Session& session, const Arguments& arguments, Watch& watch) {
+void begin(Session& session, const Arguments& arguments, JobMonitor& monitor) {
   RunSettings settings(arguments);
   arguments.require("output", "-o DIR");
   const bool overwrite = arguments.flag("overwrite");
@@ -15,32 +15,32 @@ void begin(Session& session, const Arguments& arguments, Watch& watch) {
   folder.check_vacant(settings.input, overwrite);
 
   RunState state = state_from_input(session, settings, read_input(session, arguments));
-  Sitting sitting(session, settings, std::move(state), folder, watch);
-  sitting.start();
+  RunLoop loop(session, settings, std::move(state), folder, monitor);
+  loop.start();
   // Only now, so that a run that cannot start leaves nothing behind and replaces nothing.
   folder.create(settings.input, overwrite);
-  sitting.proceed();
+  loop.proceed();
 }
 
-void resume(Session& session, const Arguments& arguments, Watch& watch) {
+void resume(Session& session, const Arguments& arguments, JobMonitor& monitor) {
   RunFolder folder(session.comm(), *arguments.text("resume"));
   folder.reopen();
   io::Snapshot checkpoint = read_checkpoint(session, folder.checkpoint());
   RunSettings settings(with_saved(checkpoint.header, arguments));
   RunState state = state_from_checkpoint(session, settings, std::move(checkpoint));
   const double now = state.clock.now;
-  Sitting sitting(session, settings, std::move(state), folder, watch);
+  RunLoop loop(session, settings, std::move(state), folder, monitor);
   session.print(fmt::format("resuming at t = {:.9g}, with the run's G = {:.9g}; ranks: {}\n", now,
                             settings.forces.options().G, session.ranks()));
-  sitting.proceed();
+  loop.proceed();
 }
 
 void run(Session& session, const Arguments& arguments) {
-  Watch watch;
+  JobMonitor monitor;
   if (arguments.has("resume")) {
-    resume(session, arguments, watch);
+    resume(session, arguments, monitor);
   } else {
-    begin(session, with_config(session, arguments), watch);
+    begin(session, with_config(session, arguments), monitor);
   }
 }
 

@@ -66,7 +66,7 @@ RunState state_from_input(Session& session, RunSettings& settings, io::Snapshot 
     particles.softening.resize(count, settings.forces.options().softening);
     particles.resize(count);
     for (std::size_t i = 0; i < count; ++i) {
-      particles.label[i] = {snapshot.first + i, snapshot.id[i], snapshot.type[i]};
+      particles.identity[i] = {snapshot.first + i, snapshot.id[i], snapshot.type[i]};
     }
   });
   return state;
@@ -122,10 +122,10 @@ void write_state(const Session& session, const RunSettings& settings, const RunS
     if (settings.forces.softening_from_file()) {
       snapshot.softening = particles.softening;
     }
-    for (const simulation::Label& label : particles.label) {
-      places.push_back(label.place);
-      snapshot.id.push_back(label.id);
-      snapshot.type.push_back(label.type);
+    for (const simulation::Identity& identity : particles.identity) {
+      places.push_back(identity.place);
+      snapshot.id.push_back(identity.id);
+      snapshot.type.push_back(identity.type);
     }
   });
   io::write(session.comm(), path, snapshot, {.overwrite = true, .places = places});

@@ -21,7 +21,7 @@ struct RunState {
   std::int64_t rows = 0;       ///< In diagnostics.csv, so far.
   std::int64_t snapshots = 0;  ///< Written so far.
   double snapshot_time = 0;    ///< Of the last one.
-  double wall_seconds = 0;     ///< Over all the run's sittings, up to the last row.
+  double wall_seconds = 0;     ///< Over all restarts, up to the last row.
   double initial_energy = 0;
   simulation::Vec3 initial_momentum{};
 };

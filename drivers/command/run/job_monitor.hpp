@@ -7,22 +7,22 @@
 namespace reactio::command {
 
 /// What a run is to do after a step. When ranks disagree, the later one wins.
-enum class Verdict { carry_on, checkpoint, out_of_time, signalled };
+enum class NextAction { carry_on, checkpoint, out_of_time, signalled };
 
 /// Keeps an eye on the wall clock, and on SIGTERM, SIGUSR1 and SIGINT from its construction on.
-class Watch {
+class JobMonitor {
  public:
-  Watch();
+  JobMonitor();
 
   [[nodiscard]] double elapsed() const { return MPI_Wtime() - started_; }
 
-  /// Tells the watch how long things take, so that it can leave room for them.
+  /// Tells the monitor how long things take, so that it can leave room for them.
   void saw_step(double seconds);
   void saw_checkpoint(double seconds);
 
   /// Collective.
-  [[nodiscard]] Verdict verdict(MPI_Comm comm, double checkpoint_seconds,
-                                std::optional<double> max_wall_seconds) const;
+  [[nodiscard]] NextAction next_action(MPI_Comm comm, double checkpoint_seconds,
+                                       std::optional<double> max_wall_seconds) const;
 
  private:
   double started_;

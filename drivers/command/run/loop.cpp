@@ -1,4 +1,4 @@
-#include "command/run/sitting.hpp"
+#include "command/run/loop.hpp"
 
 #include <fmt/core.h>
 
@@ -9,13 +9,13 @@
 
 namespace reactio::command {
 
-Sitting::Sitting(Session& session, RunSettings settings, RunState state, RunFolder& folder,
-                 Watch& watch)
+RunLoop::RunLoop(Session& session, RunSettings settings, RunState state, RunFolder& folder,
+                 JobMonitor& monitor)
     : session_(session),
       settings_(std::move(settings)),
       state_(std::move(state)),
       folder_(folder),
-      watch_(watch),
+      monitor_(monitor),
       leapfrog_(session.comm(), settings_.forces.options(), state_.own_softening, settings_.rule),
       earlier_wall_seconds_(state_.wall_seconds) {
   const simulation::Clock& clock = state_.clock;
@@ -30,22 +30,22 @@ Sitting::Sitting(Session& session, RunSettings settings, RunState state, RunFold
                             clock.start, settings_.until));
   }
   if (settings_.forces.options().reproducible) {
-    // Another instruction set rounds differently, and the next sitting may be on other nodes.
+    // Another instruction set rounds differently, and the run may be resumed on other nodes.
     settings_.forces.pin_vector_target(leapfrog_.report().vector_target);
   }
 }
 
-void Sitting::start() {
-  const double began = watch_.elapsed();
+void RunLoop::start() {
+  const double began = monitor_.elapsed();
   leapfrog_.start(state_.particles);
-  watch_.saw_step(watch_.elapsed() - began);
+  monitor_.saw_step(monitor_.elapsed() - began);
   measure();
   state_.initial_energy = totals_.energy();
   state_.initial_momentum = totals_.momentum;
   settings_.forces.describe(session_, leapfrog_.report());
 }
 
-void Sitting::proceed() {
+void RunLoop::proceed() {
   measure();
   checkpoint();
   folder_.save_options(to_toml(settings_.record()));
@@ -57,7 +57,7 @@ void Sitting::proceed() {
   summarise(step_until_stopped());
 }
 
-Verdict Sitting::step_until_stopped() {
+NextAction RunLoop::step_until_stopped() {
   simulation::Clock& clock = state_.clock;
   const double end = settings_.until;
   const auto snapshots_due = [&] {
@@ -65,32 +65,32 @@ Verdict Sitting::step_until_stopped() {
   };
   Progress progress(session_, settings_.progress_bar, clock.start, clock.now, end);
   std::size_t warnings_seen = 0;
-  const double loop_began = watch_.elapsed();
-  const double earlier_force_seconds = leapfrog_.effort().force_seconds;
+  const double loop_began = monitor_.elapsed();
+  const double earlier_force_seconds = leapfrog_.statistics().force_seconds;
   output_seconds_ = 0;
 
-  Verdict verdict = Verdict::carry_on;
+  NextAction action = NextAction::carry_on;
   while (!clock.has_reached(end)) {
-    verdict =
-        watch_.verdict(session_.comm(), settings_.checkpoint_seconds, settings_.max_wall_seconds);
-    if (verdict > Verdict::checkpoint) {
+    action = monitor_.next_action(session_.comm(), settings_.checkpoint_seconds,
+                                  settings_.max_wall_seconds);
+    if (action > NextAction::checkpoint) {
       break;
     }
-    if (verdict == Verdict::checkpoint) {
+    if (action == NextAction::checkpoint) {
       checkpoint();
     }
-    const double step_began = watch_.elapsed();
+    const double step_began = monitor_.elapsed();
     const double due_before = snapshots_due();
     leapfrog_.advance(state_.particles, clock.tick(end));
     ++steps_;
     measure();
-    watch_.saw_step(watch_.elapsed() - step_began);
+    monitor_.saw_step(monitor_.elapsed() - step_began);
     add_row();
     if (snapshots_due() > due_before) {
       add_snapshot();
     }
 
-    if (const auto& warnings = leapfrog_.effort().warnings; warnings.size() > warnings_seen) {
+    if (const auto& warnings = leapfrog_.statistics().warnings; warnings.size() > warnings_seen) {
       progress.end_line();
       session_.warn(warnings);
       warnings_seen = warnings.size();
@@ -101,12 +101,12 @@ Verdict Sitting::step_until_stopped() {
     add_snapshot();
   }
   checkpoint();
-  step_seconds_ = watch_.elapsed() - loop_began;
-  force_seconds_ = leapfrog_.effort().force_seconds - earlier_force_seconds;
-  return verdict;
+  step_seconds_ = monitor_.elapsed() - loop_began;
+  force_seconds_ = leapfrog_.statistics().force_seconds - earlier_force_seconds;
+  return action;
 }
 
-void Sitting::measure() {
+void RunLoop::measure() {
   totals_ = simulation::sum_totals(session_.comm(), state_.particles, leapfrog_.report().threads);
   if (!std::isfinite(totals_.energy())) {
     throw Error(ErrorKind::bad_input,
@@ -114,37 +114,37 @@ void Sitting::measure() {
   }
 }
 
-void Sitting::add_row() {
-  const double began = watch_.elapsed();
+void RunLoop::add_row() {
+  const double began = monitor_.elapsed();
   state_.wall_seconds = earlier_wall_seconds_ + began;
   folder_.add_row(state_.clock.now, totals_, state_.wall_seconds);
   ++state_.rows;
-  output_seconds_ += watch_.elapsed() - began;
+  output_seconds_ += monitor_.elapsed() - began;
 }
 
-void Sitting::add_snapshot() {
-  const double began = watch_.elapsed();
+void RunLoop::add_snapshot() {
+  const double began = monitor_.elapsed();
   write_state(session_, settings_, state_, FileKind::snapshot, folder_.snapshot(state_.snapshots));
   ++state_.snapshots;
   state_.snapshot_time = state_.clock.now;
-  output_seconds_ += watch_.elapsed() - began;
+  output_seconds_ += monitor_.elapsed() - began;
 }
 
-void Sitting::checkpoint() {
-  const double began = watch_.elapsed();
+void RunLoop::checkpoint() {
+  const double began = monitor_.elapsed();
   folder_.flush_rows();
   write_state(session_, settings_, state_, FileKind::checkpoint, folder_.checkpoint());
-  const double seconds = watch_.elapsed() - began;
-  watch_.saw_checkpoint(seconds);
+  const double seconds = monitor_.elapsed() - began;
+  monitor_.saw_checkpoint(seconds);
   output_seconds_ += seconds;
 }
 
-double Sitting::energy_error() const {
+double RunLoop::energy_error() const {
   const double initial = state_.initial_energy;
   return (totals_.energy() - initial) / (initial != 0 ? std::abs(initial) : 1);
 }
 
-void Sitting::summarise(Verdict verdict) const {
+void RunLoop::summarise(NextAction action) const {
   const auto& p = totals_.momentum;
   const auto& p0 = state_.initial_momentum;
   const double drift = std::hypot(p[0] - p0[0], p[1] - p0[1], p[2] - p0[2]);
@@ -152,10 +152,10 @@ void Sitting::summarise(Verdict verdict) const {
   session_.row("momentum change", fmt::format("{:.1e} of the sum of m|v|",
                                               drift > 0 ? drift / totals_.momentum_scale : 0));
   if (steps_ > 0) {
-    const simulation::Effort& effort = leapfrog_.effort();
+    const simulation::StepStatistics& statistics = leapfrog_.statistics();
     session_.row("steps", fmt::format("{} full, shortest dt/{}, {:.1f} forces a body in all",
-                                      steps_, std::int64_t{1} << effort.deepest_level,
-                                      static_cast<double>(effort.forces) /
+                                      steps_, std::int64_t{1} << statistics.deepest_level,
+                                      static_cast<double>(statistics.forces) /
                                           static_cast<double>(leapfrog_.report().bodies)));
     session_.row(
         "time in steps",
@@ -164,10 +164,10 @@ void Sitting::summarise(Verdict verdict) const {
                     100 * (1 - (force_seconds_ + output_seconds_) / step_seconds_)));
   }
   const std::string folder = folder_.path().string();
-  if (verdict > Verdict::checkpoint) {
+  if (action > NextAction::checkpoint) {
     session_.print(
         fmt::format("stopped at t = {:.9g} {}; go on with --resume {}\n", state_.clock.now,
-                    verdict == Verdict::signalled ? "on a signal" : "for wall time", folder));
+                    action == NextAction::signalled ? "on a signal" : "for wall time", folder));
   } else {
     session_.print(fmt::format("reached t = {:.9g}; the last snapshot is {}\n", state_.clock.now,
                                folder_.snapshot(state_.snapshots - 1).string()));

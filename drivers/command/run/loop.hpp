@@ -3,23 +3,24 @@
 #include <cstdint>
 
 #include "command/run/folder.hpp"
+#include "command/run/job_monitor.hpp"
 #include "command/run/settings.hpp"
 #include "command/run/state.hpp"
-#include "command/run/watch.hpp"
 #include "command/session.hpp"
 #include "simulation/leapfrog.hpp"
 #include "simulation/totals.hpp"
 
 namespace reactio::command {
 
-/// One process's stretch of a run. All calls are collective.
+/// Steps a new or resumed run until it stops, and writes its output. All calls are collective.
 ///
-/// The checkpoint is the truth: it counts the rows and snapshots that go with it, and a sitting
+/// The checkpoint is the truth: it counts the rows and snapshots that go with it, and the loop
 /// begins by dropping any others. So a kill at any moment leaves a folder that can be resumed.
-class Sitting {
+class RunLoop {
  public:
   /// Throws if the settings do not suit the state. Touches no file.
-  Sitting(Session& session, RunSettings settings, RunState state, RunFolder& folder, Watch& watch);
+  RunLoop(Session& session, RunSettings settings, RunState state, RunFolder& folder,
+          JobMonitor& monitor);
 
   /// For a new run: the first forces and totals. Touches no file.
   void start();
@@ -28,19 +29,19 @@ class Sitting {
   void proceed();
 
  private:
-  Verdict step_until_stopped();
+  NextAction step_until_stopped();
   void add_row();
   void add_snapshot();
   void checkpoint();
   void measure();
-  void summarise(Verdict verdict) const;
+  void summarise(NextAction action) const;
   [[nodiscard]] double energy_error() const;
 
   Session& session_;
   RunSettings settings_;
   RunState state_;
   RunFolder& folder_;
-  Watch& watch_;
+  JobMonitor& monitor_;
   simulation::Leapfrog leapfrog_;
   simulation::Totals totals_;
   double earlier_wall_seconds_;

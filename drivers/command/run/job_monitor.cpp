@@ -1,4 +1,4 @@
-#include "command/run/watch.hpp"
+#include "command/run/job_monitor.hpp"
 
 #include <algorithm>
 #include <atomic>
@@ -13,7 +13,7 @@ void note_signal(int /*number*/) { signalled = true; }
 
 }  // namespace
 
-Watch::Watch() : started_(MPI_Wtime()) {
+JobMonitor::JobMonitor() : started_(MPI_Wtime()) {
   for (const int number : {SIGTERM, SIGUSR1, SIGINT}) {
     struct sigaction action = {};
     action.sa_handler = note_signal;
@@ -23,28 +23,28 @@ Watch::Watch() : started_(MPI_Wtime()) {
   }
 }
 
-void Watch::saw_step(double seconds) { longest_step_ = std::max(longest_step_, seconds); }
+void JobMonitor::saw_step(double seconds) { longest_step_ = std::max(longest_step_, seconds); }
 
-void Watch::saw_checkpoint(double seconds) {
+void JobMonitor::saw_checkpoint(double seconds) {
   longest_checkpoint_ = std::max(longest_checkpoint_, seconds);
   last_checkpoint_ = elapsed();
 }
 
-Verdict Watch::verdict(MPI_Comm comm, double checkpoint_seconds,
-                       std::optional<double> max_wall_seconds) const {
+NextAction JobMonitor::next_action(MPI_Comm comm, double checkpoint_seconds,
+                                   std::optional<double> max_wall_seconds) const {
   // One more step, a snapshot and a checkpoint, all at half speed; and starting and ending MPI.
   const double reserve = 2 * (longest_step_ + 2 * longest_checkpoint_) + 1;
-  Verdict mine = Verdict::carry_on;
+  NextAction mine = NextAction::carry_on;
   if (signalled) {
-    mine = Verdict::signalled;
+    mine = NextAction::signalled;
   } else if (max_wall_seconds && elapsed() + reserve > *max_wall_seconds) {
-    mine = Verdict::out_of_time;
+    mine = NextAction::out_of_time;
   } else if (elapsed() - last_checkpoint_ >= checkpoint_seconds) {
-    mine = Verdict::checkpoint;
+    mine = NextAction::checkpoint;
   }
   int agreed = static_cast<int>(mine);
   MPI_Allreduce(MPI_IN_PLACE, &agreed, 1, MPI_INT, MPI_MAX, comm);
-  return static_cast<Verdict>(agreed);
+  return static_cast<NextAction>(agreed);
 }
 
 }  // namespace reactio::command
