@@ -2,15 +2,20 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cctype>
+#include <cerrno>
 #include <charconv>
 #include <cmath>
+#include <concepts>
+#include <cstdlib>
 #include <string_view>
 
 namespace reactio::command {
 namespace {
 
-template <class T>
-std::optional<T> parse_all(std::string_view text) {
+template <std::integral T>
+std::optional<T> parse_integer(std::string_view text) {
   if (text.starts_with('+')) {
     text.remove_prefix(1);
   }
@@ -28,14 +33,14 @@ std::optional<double> clock_seconds(std::string_view text) {
     if (end == std::string_view::npos && separator == '-') {
       continue;
     }
-    const auto field = parse_all<unsigned>(text.substr(0, end));
+    const auto field = parse_integer<unsigned>(text.substr(0, end));
     if (end == std::string_view::npos || !field) {
       return std::nullopt;
     }
     seconds += static_cast<double>(*field) * unit;
     text.remove_prefix(end + 1);
   }
-  const auto last = parse_all<unsigned>(text);
+  const auto last = parse_integer<unsigned>(text);
   return last ? std::optional(seconds + *last) : std::nullopt;
 }
 
@@ -57,8 +62,16 @@ Parameters operator+(Parameters first, const Parameters& second) {
 }
 
 std::optional<double> to_number(const std::string& text) {
-  const auto value = parse_all<double>(text);
-  return value && std::isfinite(*value) ? value : std::nullopt;
+  // libc++ has no from_chars for double. The command keeps the C locale, so strtod reads the same,
+  // once its blanks and hexadecimals are ruled out.
+  if (text.empty() || text.find_first_not_of("0123456789+-.eE") != std::string::npos) {
+    return std::nullopt;
+  }
+  char* end = nullptr;
+  errno = 0;
+  const double value = std::strtod(text.c_str(), &end);
+  const bool in_range = std::isfinite(value) && (value != 0 || errno != ERANGE);
+  return *end == '\0' && in_range ? std::optional(value) : std::nullopt;
 }
 
 void Arguments::require(const std::string& name, const std::string& what) const {
@@ -76,8 +89,17 @@ std::optional<std::string> Arguments::text(const std::string& name) const {
   return has(name) ? std::optional(given.at(name)) : std::nullopt;
 }
 
+std::optional<std::string> Arguments::keyword(const std::string& name) const {
+  auto word = text(name);
+  if (word) {
+    std::ranges::transform(*word, word->begin(),
+                           [](unsigned char c) { return static_cast<char>(std::tolower(c)); });
+  }
+  return word;
+}
+
 bool Arguments::flag(const std::string& name) const {
-  const std::string value = text(name).value_or("false");
+  const std::string value = keyword(name).value_or("false");
   if (value != "true" && value != "1" && value != "false" && value != "0") {
     reject(name, "true or false");
   }
@@ -108,7 +130,7 @@ std::optional<std::int64_t> Arguments::whole(const std::string& name, std::int64
   if (!has(name)) {
     return std::nullopt;
   }
-  auto value = parse_all<std::int64_t>(given.at(name));
+  auto value = parse_integer<std::int64_t>(given.at(name));
   const auto real = to_number(given.at(name));
   if (!value && real && std::abs(*real) < 0x1p53 && *real == std::floor(*real)) {
     value = static_cast<std::int64_t>(*real);
@@ -124,7 +146,7 @@ std::optional<double> Arguments::duration(const std::string& name) const {
   if (!has(name)) {
     return std::nullopt;
   }
-  const auto seconds = to_seconds(given.at(name));
+  const auto seconds = to_seconds(*keyword(name));
   if (!seconds || *seconds < 0 || !std::isfinite(*seconds)) {
     reject(name, "a duration such as 90s, 15m, 12h or 11:30:00");
   }

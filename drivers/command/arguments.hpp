@@ -45,6 +45,8 @@ struct Arguments {
   void require(const std::string& name, const std::string& what) const;
 
   [[nodiscard]] std::optional<std::string> text(const std::string& name) const;
+  /// In lower case, since the names of choices are taken in any.
+  [[nodiscard]] std::optional<std::string> keyword(const std::string& name) const;
   [[nodiscard]] bool flag(const std::string& name) const;
   [[nodiscard]] std::optional<double> number(const std::string& name) const;
   [[nodiscard]] std::optional<double> positive(const std::string& name) const;

@@ -16,7 +16,7 @@ template <class Enum>
 Enum choice(const Arguments& arguments, const std::string& name, Enum (*parse)(std::string_view),
             Enum fallback) {
   try {
-    return arguments.has(name) ? parse(*arguments.text(name)) : fallback;
+    return arguments.has(name) ? parse(*arguments.keyword(name)) : fallback;
   } catch (const Error& error) {
     throw UsageError(error.what());
   }
@@ -55,7 +55,7 @@ ForceSettings::ForceSettings(const Arguments& arguments) {
   options_.kernel = choice(arguments, "kernel", parse_kernel, options_.kernel);
   options_.reproducible = arguments.flag("reproducible");
   options_.threads = static_cast<int>(arguments.whole("threads", 0, INT32_MAX).value_or(0));
-  options_.vector_target = arguments.text("vector-target").value_or("");
+  options_.vector_target = arguments.keyword("vector-target").value_or("");
   if (const auto G = arguments.number("G")) {
     options_.G = *G;
     G_source_ = "as given";
@@ -64,7 +64,7 @@ ForceSettings::ForceSettings(const Arguments& arguments) {
 }
 
 void ForceSettings::parse_softening(const Arguments& arguments) {
-  const std::string text = arguments.text("softening").value_or("0");
+  const std::string text = arguments.keyword("softening").value_or("0");
   if (const auto length = to_number(text)) {
     options_.softening = *length;
     return;

@@ -1,6 +1,7 @@
 import re
 from pathlib import Path
 
+import h5py
 import pytest
 from driving import COMMAND, MPIEXEC, ROOT, launch, reactio, refusal
 
@@ -32,6 +33,10 @@ def test_help_has_examples_and_the_manual_has_every_option(command):
         ("forces in.hdf5 -o x.hdf5 --theta 0.5 --tolerance 1e-3", "not both"),
         ("forces in.hdf5 -o x.hdf5 --softening 1=0.1,1=0.2", "--softening"),
         ("forces in.hdf5 -o x.hdf5 -G nan", "-G"),
+        ("forces in.hdf5 -o x.hdf5 -G 1e999", "-G"),
+        ("forces in.hdf5 -o x.hdf5 -G 1e-999", "-G"),
+        ("forces in.hdf5 -o x.hdf5 -G 0x10", "-G"),
+        ("forces in.hdf5 -o x.hdf5 -G 1.5e", "-G"),
         ("run in.hdf5 -o x --until 1", "--dt"),
         ("run in.hdf5 -o x --until 1 --dt 0", "--dt"),
         ("run in.hdf5 -o x --until 1 --dt 0.1 --levels 2", "--softening"),
@@ -48,3 +53,19 @@ def test_ranks_with_different_options_stop_together():
     done = launch([MPIEXEC, *make, "5", ":", *make, "6"])
     assert done.returncode == 1
     assert done.stderr.count("'bodies' differs between ranks") == 1
+
+
+def test_choices_are_taken_in_any_case_and_numbers_to_the_bit(bodies):
+    Path("job.toml").write_text('reproducible = "TRUE"')
+    done = reactio(
+        "run in.hdf5 -o sim --config job.toml --until .1 --dt +1E-1 -G 0.30000000000000004"
+        " --kernel SPLINE --method Direct --precision DOUBLE --softening File --progress BAR"
+        " --vector-target Portable --checkpoint-every 2H"
+    )
+    assert "[####" in done.stdout
+    expected = {"kernel": "spline", "method": "direct", "precision": "double", "softening": "file"}
+    expected |= {"vector-target": "portable", "reproducible": 1, "checkpoint-every": 7200}
+    expected |= {"until": 0.1, "dt": 0.1, "G": 0.1 + 0.2}
+    with h5py.File("sim/snapshot_001.hdf5") as file:
+        saved = {name: file["Reactio"].attrs[name] for name in expected}
+    assert {k: v.decode() if isinstance(v, bytes) else v for k, v in saved.items()} == expected

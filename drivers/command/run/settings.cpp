@@ -30,7 +30,7 @@ Parameters configurable() {
 }
 
 bool wants_bar(const Arguments& arguments) {
-  const std::string style = arguments.text("progress").value_or("auto");
+  const std::string style = arguments.keyword("progress").value_or("auto");
   if (style != "auto" && style != "bar" && style != "lines") {
     arguments.reject("progress", "bar, lines or auto");
   }
