@@ -1,6 +1,7 @@
 add_subdirectory(models)
 
 add_library(reactio_simulation STATIC
+  simulation/check_mpi.cpp
   simulation/leapfrog.cpp
   simulation/particles.cpp
   simulation/step_rule.cpp
@@ -24,6 +25,7 @@ add_executable(reactio_command
   command/forces.cpp
   command/info.cpp
   command/json.cpp
+  command/launch.cpp
   command/main.cpp
   command/make.cpp
   command/session.cpp

@@ -9,6 +9,7 @@
 #include "command/json.hpp"
 #include "reactio/io/files.hpp"
 #include "reactio/reactio.hpp"
+#include "simulation/check_mpi.hpp"
 
 namespace reactio::command {
 namespace {
@@ -43,7 +44,8 @@ void add_totals(MPI_Comm comm, const io::Snapshot& snapshot, ForcesSummary& summ
     magnitudes += mass * std::hypot(a[0], a[1], a[2]);
     energy += mass * (*snapshot.potential)[i] / 2;
   }
-  MPI_Allreduce(MPI_IN_PLACE, sums.data(), sums.size(), MPI_LONG_DOUBLE, MPI_SUM, comm);
+  simulation::check_mpi("MPI_Allreduce", MPI_Allreduce(MPI_IN_PLACE, sums.data(), sums.size(),
+                                                       MPI_LONG_DOUBLE, MPI_SUM, comm));
   summary.net_force = magnitudes > 0 ? static_cast<double>(std::hypot(x, y, z) / magnitudes) : 0;
   summary.potential_energy = static_cast<double>(energy);
 }

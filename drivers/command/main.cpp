@@ -1,29 +1,23 @@
 #include <mpi.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <exception>
 #include <new>
-#include <tuple>
 
 #include "command/command_line.hpp"
+#include "command/launch.hpp"
 #include "reactio/error.hpp"
 #include "reactio/io/files.hpp"
+#include "simulation/check_mpi.hpp"
 
 namespace reactio::command {
 namespace {
 
-std::string broadcast(MPI_Comm comm, std::string text) {
-  int size = static_cast<int>(text.size());
-  MPI_Bcast(&size, 1, MPI_INT, 0, comm);
-  text.resize(size);
-  MPI_Bcast(text.data(), size, MPI_CHAR, 0, comm);
-  return text;
-}
-
 /// A launcher can give each rank its own command line, and ranks that disagree would deadlock.
 void require_agreement(const Session& session, const Invocation& invocation) {
   const auto compare = [&](const std::string& what, const std::string& mine) {
-    const std::string roots = broadcast(session.comm(), mine);
+    const std::string roots = session.broadcast(mine);
     io::collectively(session.comm(), [&] {
       if (mine != roots) {
         throw Error(ErrorKind::bad_option, what + " differs between ranks");
@@ -42,14 +36,15 @@ void require_agreement(const Session& session, const Invocation& invocation) {
   }
 }
 
-void execute(Session& session, int argc, char** argv) {
+void execute(Session& session, const LaunchedProcesses& launched, int argc, char** argv) {
   const std::vector commands{make_command(), forces_command(), run_command(), info_command(),
                              convert_command()};
   Invocation invocation;
+  int threads = 0;  // May differ by rank.
   try {
     io::collectively(session.comm(), [&] {
       invocation = parse_command_line(commands, argc, argv);
-      std::ignore = invocation.arguments.whole("threads", 0, INT32_MAX);  // May differ by rank.
+      threads = static_cast<int>(invocation.arguments.whole("threads", 0, INT32_MAX).value_or(0));
     });
   } catch (const Error& error) {
     throw UsageError(error.what());
@@ -59,18 +54,22 @@ void execute(Session& session, int argc, char** argv) {
     session.print(invocation.reply);
     return;
   }
+  require_one_job(session, launched);
+  if (std::ranges::count(invocation.command->parameters, "threads", &Parameter::name) > 0) {
+    require_thread_support(session, threads);
+  }
   io::remove_partial_files_on_signals();
   invocation.command->execute(session, invocation.arguments);
 }
 
-int exit_status(Session& session, int argc, char** argv) {
+int exit_status(Session& session, const LaunchedProcesses& launched, int argc, char** argv) {
   const auto complain = [](bool speaks, const char* message, const char* hint = "") {
     if (speaks) {
       std::fprintf(stderr, "reactio: error: %s%s\n", message, hint);
     }
   };
   try {
-    execute(session, argc, argv);
+    execute(session, launched, argc, argv);
     return 0;
   } catch (const UsageError& error) {
     complain(session.rank() == 0, error.what(), " (see --help)");
@@ -94,12 +93,14 @@ int exit_status(Session& session, int argc, char** argv) {
 }  // namespace reactio::command
 
 int main(int argc, char** argv) {
+  using reactio::simulation::check_mpi;
+  const auto launched = reactio::command::launched_processes();
   int provided = 0;
-  MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+  check_mpi("MPI_Init_thread", MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided));
   reactio::command::Session session(MPI_COMM_WORLD);
-  const int status = reactio::command::exit_status(session, argc, argv);
+  const int status = reactio::command::exit_status(session, launched, argc, argv);
   // A launcher ends all ranks when one fails, so none may leave before rank 0 has said why.
-  MPI_Barrier(MPI_COMM_WORLD);
-  MPI_Finalize();
+  check_mpi("MPI_Barrier", MPI_Barrier(MPI_COMM_WORLD));
+  check_mpi("MPI_Finalize", MPI_Finalize());
   return status;
 }

@@ -4,11 +4,21 @@
 
 #include <cstdio>
 
+#include "simulation/check_mpi.hpp"
+
 namespace reactio::command {
 
 Session::Session(MPI_Comm comm) : comm_(comm) {
-  MPI_Comm_rank(comm, &rank_);
-  MPI_Comm_size(comm, &ranks_);
+  simulation::check_mpi("MPI_Comm_rank", MPI_Comm_rank(comm, &rank_));
+  simulation::check_mpi("MPI_Comm_size", MPI_Comm_size(comm, &ranks_));
+}
+
+std::string Session::broadcast(std::string text) const {
+  int size = static_cast<int>(text.size());
+  simulation::check_mpi("MPI_Bcast", MPI_Bcast(&size, 1, MPI_INT, 0, comm_));
+  text.resize(size);
+  simulation::check_mpi("MPI_Bcast", MPI_Bcast(text.data(), size, MPI_CHAR, 0, comm_));
+  return text;
 }
 
 void Session::print(std::string_view text) const {

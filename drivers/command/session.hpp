@@ -18,6 +18,9 @@ class Session {
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int ranks() const { return ranks_; }
 
+  /// Collective. Rank 0's text.
+  [[nodiscard]] std::string broadcast(std::string text) const;
+
   /// To standard output, at once.
   void print(std::string_view text) const;
   /// A line of a summary.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "reactio/io/files.hpp"
+#include "simulation/check_mpi.hpp"
 
 namespace reactio::simulation {
 namespace {
@@ -38,7 +39,7 @@ void Leapfrog::advance(Particles& particles, double dt) {
 
 Leapfrog::ClosedSet Leapfrog::whole_set(Particles& particles) {
   std::uint64_t count = particles.size();
-  MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_UINT64_T, MPI_SUM, comm_);
+  check_mpi("MPI_Allreduce", MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_UINT64_T, MPI_SUM, comm_));
   return {particles, comm_, solver_, count};
 }
 

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "simulation/check_mpi.hpp"
+
 namespace reactio::simulation {
 namespace {
 
@@ -9,12 +11,12 @@ namespace {
 class ParticleType {
  public:
   ParticleType() {
-    MPI_Type_contiguous(sizeof(Particle), MPI_BYTE, &type_);
-    MPI_Type_commit(&type_);
+    check_mpi("MPI_Type_contiguous", MPI_Type_contiguous(sizeof(Particle), MPI_BYTE, &type_));
+    check_mpi("MPI_Type_commit", MPI_Type_commit(&type_));
   }
   ParticleType(const ParticleType&) = delete;
   ParticleType& operator=(const ParticleType&) = delete;
-  ~ParticleType() { MPI_Type_free(&type_); }
+  ~ParticleType() { check_mpi("MPI_Type_free", MPI_Type_free(&type_)); }
 
   operator MPI_Datatype() const { return type_; }
 
@@ -31,7 +33,7 @@ std::vector<int> offsets_of(const std::vector<int>& counts) {
 
 std::vector<int> zero_per_rank(MPI_Comm comm) {
   int ranks = 0;
-  MPI_Comm_size(comm, &ranks);
+  check_mpi("MPI_Comm_size", MPI_Comm_size(comm, &ranks));
   return std::vector<int>(ranks);
 }
 
@@ -74,7 +76,7 @@ void Particles::append(std::span<const Particle> particles) {
 
 void migrate(MPI_Comm comm, Particles& particles, std::span<const int> owners) {
   int rank = 0;
-  MPI_Comm_rank(comm, &rank);
+  check_mpi("MPI_Comm_rank", MPI_Comm_rank(comm, &rank));
   std::vector<int> send_counts = zero_per_rank(comm);
   std::vector<std::size_t> leavers;  // Highest first, so the body that fills a hole is no leaver.
   for (std::size_t i = owners.size(); i-- > 0;) {
@@ -94,30 +96,33 @@ void migrate(MPI_Comm comm, Particles& particles, std::span<const int> owners) {
   particles.resize(kept);
 
   std::vector<int> receive_counts = zero_per_rank(comm);
-  MPI_Alltoall(send_counts.data(), 1, MPI_INT, receive_counts.data(), 1, MPI_INT, comm);
+  check_mpi("MPI_Alltoall",
+            MPI_Alltoall(send_counts.data(), 1, MPI_INT, receive_counts.data(), 1, MPI_INT, comm));
   const std::vector<int> receive_offsets = offsets_of(receive_counts);
   std::vector<Particle> incoming(receive_offsets.back());
   const ParticleType type;
-  MPI_Alltoallv(outgoing.data(), send_counts.data(), send_offsets.data(), type, incoming.data(),
-                receive_counts.data(), receive_offsets.data(), type, comm);
+  check_mpi("MPI_Alltoallv", MPI_Alltoallv(outgoing.data(), send_counts.data(), send_offsets.data(),
+                                           type, incoming.data(), receive_counts.data(),
+                                           receive_offsets.data(), type, comm));
   particles.append(incoming);
 }
 
 GatheredParticles::GatheredParticles(MPI_Comm comm, std::span<const Particle> mine)
     : comm_(comm), counts_(zero_per_rank(comm)) {
   const int count = static_cast<int>(mine.size());
-  MPI_Gather(&count, 1, MPI_INT, counts_.data(), 1, MPI_INT, 0, comm);
+  check_mpi("MPI_Gather", MPI_Gather(&count, 1, MPI_INT, counts_.data(), 1, MPI_INT, 0, comm));
   offsets_ = offsets_of(counts_);
   all_.resize(offsets_.back());
   const ParticleType type;
-  MPI_Gatherv(mine.data(), count, type, all_.data(), counts_.data(), offsets_.data(), type, 0,
-              comm);
+  check_mpi("MPI_Gatherv", MPI_Gatherv(mine.data(), count, type, all_.data(), counts_.data(),
+                                       offsets_.data(), type, 0, comm));
 }
 
 void GatheredParticles::scatter_back(std::span<Particle> mine) const {
   const ParticleType type;
-  MPI_Scatterv(all_.data(), counts_.data(), offsets_.data(), type, mine.data(),
-               static_cast<int>(mine.size()), type, 0, comm_);
+  check_mpi("MPI_Scatterv",
+            MPI_Scatterv(all_.data(), counts_.data(), offsets_.data(), type, mine.data(),
+                         static_cast<int>(mine.size()), type, 0, comm_));
 }
 
 }  // namespace reactio::simulation

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "simulation/check_mpi.hpp"
+
 namespace reactio::simulation {
 
 std::vector<double> pulls(const Particles& particles, std::span<const Vec3> outer) {
@@ -48,7 +50,8 @@ FastBodies select_fast(MPI_Comm comm, const Particles& particles, std::span<cons
       least_softening = std::min(least_softening, particles.softening[i]);
     }
   }
-  MPI_Allreduce(MPI_IN_PLACE, least.data(), least.size(), MPI_DOUBLE, MPI_MIN, comm);
+  check_mpi("MPI_Allreduce",
+            MPI_Allreduce(MPI_IN_PLACE, least.data(), least.size(), MPI_DOUBLE, MPI_MIN, comm));
   if (least_mass == infinity) {
     return {};
   }
@@ -68,7 +71,8 @@ FastBodies select_fast(MPI_Comm comm, const Particles& particles, std::span<cons
     }
   }
   std::array<std::uint64_t, 2> counts{fast.mine.size(), near};
-  MPI_Allreduce(MPI_IN_PLACE, counts.data(), counts.size(), MPI_UINT64_T, MPI_SUM, comm);
+  check_mpi("MPI_Allreduce",
+            MPI_Allreduce(MPI_IN_PLACE, counts.data(), counts.size(), MPI_UINT64_T, MPI_SUM, comm));
   fast.count = counts[0];
   fast.near = counts[1];
   return fast;

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "simulation/check_mpi.hpp"
+
 namespace reactio::simulation {
 
 Totals sum_totals(MPI_Comm comm, const Particles& particles, int threads) {
@@ -23,7 +25,7 @@ Totals sum_totals(MPI_Comm comm, const Particles& particles, int threads) {
     sums[7] += m * (x[0] * v[1] - x[1] * v[0]);
     sums[8] += m * std::sqrt(speed2);
   }
-  MPI_Allreduce(MPI_IN_PLACE, sums, terms, MPI_DOUBLE, MPI_SUM, comm);
+  check_mpi("MPI_Allreduce", MPI_Allreduce(MPI_IN_PLACE, sums, terms, MPI_DOUBLE, MPI_SUM, comm));
   return {sums[0], sums[1], {sums[2], sums[3], sums[4]}, {sums[5], sums[6], sums[7]}, sums[8]};
 }
 
