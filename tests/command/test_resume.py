@@ -1,4 +1,5 @@
 import contextlib
+import fcntl
 import shutil
 import signal
 import subprocess
@@ -77,6 +78,14 @@ def test_a_run_that_is_going_cannot_be_resumed(bodies):
         assert "in use" in refusal("run --resume sim")
 
 
+def test_the_lock_is_on_a_regular_file_of_its_own(bodies):
+    reactio(f"{RUN} -o sim --until 0.125")
+    with Path("sim/.lock").open("r+") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        assert "in use" in refusal("run --resume sim")
+    reactio("run --resume sim")
+
+
 def test_a_finished_run_can_be_extended_but_not_changed(bodies):
     assert "no checkpoint" in refusal("run --resume sim")
     reactio(f"{RUN} -o sim --until 1")
@@ -86,7 +95,7 @@ def test_a_finished_run_can_be_extended_but_not_changed(bodies):
     expect_sim_to_end_like_an_unbroken_run()
 
     with h5py.File("sim/checkpoint.hdf5", "r+") as file:
-        file["Reactio"].attrs["checkpoint_version"] = 2
+        file["Reactio"].attrs["checkpoint_version"] = 3
     assert "newer" in refusal("run --resume sim")
     shutil.copy("sim/snapshot_001.hdf5", "sim/checkpoint.hdf5")
     assert "not a checkpoint" in refusal("run --resume sim")

@@ -114,8 +114,11 @@ void RunFolder::reopen() {
 }
 
 void RunFolder::lock() {
-  lock_ = open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  check(lock_ >= 0, path_);
+  // NFS shows a lock to other nodes only on a regular file that is open for writing, and HDF5 locks
+  // its own files. This one is never removed: two runs could then each lock a file of the name.
+  const fs::path file = path_ / ".lock";
+  lock_ = open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  check(lock_ >= 0, file);
   // The ranks of a killed run outlive their launcher for a moment. Any other failure means a file
   // system without locks, which is no reason to refuse.
   for (int tries = 0; flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; ++tries) {

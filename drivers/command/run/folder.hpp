@@ -10,7 +10,7 @@
 
 namespace reactio::command {
 
-/// The files of one run. Rank 0 alone touches them, and holds a lock on the folder meanwhile.
+/// The files of one run. Rank 0 alone touches them, and holds the folder's lock meanwhile.
 /// Calls that change anything are collective.
 class RunFolder {
  public:
