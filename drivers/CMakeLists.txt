@@ -29,6 +29,7 @@ add_executable(reactio_command
   command/main.cpp
   command/make.cpp
   command/session.cpp
+  command/run/checksum.cpp
   command/run/folder.cpp
   command/run/job_monitor.cpp
   command/run/loop.cpp

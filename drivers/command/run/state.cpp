@@ -1,13 +1,15 @@
 #include "command/run/state.hpp"
 
 #include "command/files.hpp"
+#include "command/run/checksum.hpp"
 #include "reactio/error.hpp"
 #include "reactio/io/files.hpp"
 
 namespace reactio::command {
 namespace {
 
-constexpr std::int64_t checkpoint_version = 1;
+/// Version 1 had no checksum.
+constexpr std::int64_t checkpoint_version = 2;
 constexpr const char* growth_dataset = "AccelerationGrowth";
 
 /// Calls `visit(attribute name, value)` for all that a checkpoint has and a snapshot has not.
@@ -75,13 +77,22 @@ RunState state_from_input(Session& session, RunSettings& settings, io::Snapshot 
 io::Snapshot read_checkpoint(const Session& session, const std::filesystem::path& path) {
   io::Snapshot checkpoint = io::read(session.comm(), path, {.forces = true, .extra = true});
   const io::Origin& origin = checkpoint.origin;
-  if (counter<std::int64_t>(checkpoint.header, origin, "checkpoint_version") > checkpoint_version) {
+  const auto version = counter<std::int64_t>(checkpoint.header, origin, "checkpoint_version");
+  if (version > checkpoint_version) {
     throw bad_file(origin, "was written by a newer reactio");
   }
   const auto growth = checkpoint.extra.find(growth_dataset);
   if (!checkpoint.acceleration || !checkpoint.potential || growth == checkpoint.extra.end() ||
       !std::holds_alternative<std::vector<double>>(growth->second)) {
     throw bad_file(origin, "is not a checkpoint: it lacks some of the bodies' datasets");
+  }
+  if (version != 1 || checkpoint.header.attributes.contains(checksum_attribute)) {
+    const std::string found = checksum(session.comm(), checkpoint);
+    if (found != counter<std::string>(checkpoint.header, origin, checksum_attribute)) {
+      throw bad_file(origin,
+                     "is damaged: its content does not match its checksum; restore it from a copy, "
+                     "or start a new run from the last snapshot");
+    }
   }
   return checkpoint;
 }
@@ -128,6 +139,10 @@ void write_state(const Session& session, const RunSettings& settings, const RunS
       snapshot.type.push_back(identity.type);
     }
   });
+  if (kind == FileKind::checkpoint) {
+    std::string sum = checksum(session.comm(), snapshot);
+    snapshot.header.attributes[checksum_attribute] = std::move(sum);
+  }
   io::write(session.comm(), path, snapshot, {.overwrite = true, .places = places});
 }
 
