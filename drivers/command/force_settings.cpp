@@ -12,6 +12,10 @@
 namespace reactio::command {
 namespace {
 
+/// Of 2K/|W|, which is 1 in equilibrium and 2 at the edge of being bound.
+constexpr double least_plausible_virial_ratio = 1e-3;
+constexpr double most_plausible_virial_ratio = 30;
+
 template <class Enum>
 Enum choice(const Arguments& arguments, const std::string& name, Enum (*parse)(std::string_view),
             Enum fallback) {
@@ -87,6 +91,7 @@ void ForceSettings::parse_softening(const Arguments& arguments) {
 }
 
 void ForceSettings::adapt_to(Session& session, io::Snapshot& snapshot) {
+  cosmological_ = snapshot.header.cosmology.has_value();
   warn_of_isolation(session, snapshot.header);
   if (softening_from_file()) {
     warn_of_file_softening(session, snapshot.origin);
@@ -123,6 +128,23 @@ std::optional<std::vector<double>> ForceSettings::lengths(const io::Snapshot& sn
   std::transform(snapshot.type.begin(), snapshot.type.end(), lengths.begin(),
                  [&](std::size_t type) { return softening_by_type_.at(type); });
   return lengths;
+}
+
+std::optional<std::string> ForceSettings::virial_warning(double internal_kinetic_energy,
+                                                         double potential_energy) const {
+  // A cold start says nothing of G, and nor do the peculiar velocities of an expanding box.
+  if (internal_kinetic_energy == 0 || potential_energy == 0 || cosmological_) {
+    return std::nullopt;
+  }
+  const double ratio = 2 * internal_kinetic_energy / std::abs(potential_energy);
+  if (ratio >= least_plausible_virial_ratio && ratio <= most_plausible_virial_ratio) {
+    return std::nullopt;
+  }
+  return fmt::format(
+      "the virial ratio 2K/|W| is {:.3g}, where equilibrium has 1; if that is not meant, G = "
+      "{:.6g} "
+      "({}) does not suit the bodies' units: set -G or --units",
+      ratio, options_.G, G_source_);
 }
 
 void ForceSettings::describe(const Session& session, const Report& report) const {

@@ -36,6 +36,10 @@ class ForceSettings {
   /// every rank if the snapshot lacks what --softening refers to.
   [[nodiscard]] std::optional<std::vector<double>> lengths(const io::Snapshot& snapshot) const;
 
+  /// A warning if 2K/|W| is so far from 1 that G is unlikely to suit the bodies' units.
+  [[nodiscard]] std::optional<std::string> virial_warning(double internal_kinetic_energy,
+                                                          double potential_energy) const;
+
   /// Prints the head of a summary: bodies, layout, method, softening and G.
   void describe(const Session& session, const Report& report) const;
 
@@ -49,6 +53,7 @@ class ForceSettings {
   std::string softening_;  ///< As given, unless it is one number.
   std::map<std::size_t, double> softening_by_type_;
   std::string G_source_;  ///< Empty until G is settled.
+  bool cosmological_ = false;
 };
 
 }  // namespace reactio::command

@@ -10,6 +10,7 @@
 #include "reactio/io/files.hpp"
 #include "reactio/reactio.hpp"
 #include "simulation/check_mpi.hpp"
+#include "simulation/totals.hpp"
 
 namespace reactio::command {
 namespace {
@@ -110,6 +111,11 @@ void forces(Session& session, const Arguments& arguments) {
     }
   }
   add_totals(session.comm(), snapshot, summary);
+  const double kinetic =
+      simulation::internal_kinetic_energy(session.comm(), snapshot.mass, snapshot.velocity);
+  if (const auto warning = settings.virial_warning(kinetic, summary.potential_energy)) {
+    summary.report.warnings.push_back(*warning);
+  }
   session.warn(summary.report.warnings);
   settings.describe(session, summary.report);
   print(session, summary);

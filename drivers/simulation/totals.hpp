@@ -2,11 +2,13 @@
 
 #include <mpi.h>
 
+#include <span>
+
 #include "simulation/particles.hpp"
 
 namespace reactio::simulation {
 
-/// The last digits depend on the layout, so these must never steer a run.
+/// The last digits depend on the layout, so these may stop a run but must never steer it.
 struct Totals {
   double kinetic = 0;
   double potential = 0;
@@ -19,5 +21,10 @@ struct Totals {
 
 /// Collective.
 Totals sum_totals(MPI_Comm comm, const Particles& particles, int threads);
+
+/// Collective. In the centre-of-mass frame; exactly zero if the bodies move as one, or have no
+/// mass.
+double internal_kinetic_energy(MPI_Comm comm, std::span<const double> mass,
+                               std::span<const Vec3> velocity);
 
 }  // namespace reactio::simulation

@@ -43,6 +43,12 @@ def refusal(line, *more, status=1, ranks=1):
     return message
 
 
+def warnings(line, *more, ranks=1):
+    """Those of a call that must succeed."""
+    lines = reactio(line, *more, ranks=ranks).stderr.splitlines()
+    return [text for text in lines if text.startswith("reactio: warning")]
+
+
 def read(path, dataset):
     with h5py.File(path) as file:
         groups = sorted(name for name in file if name.startswith("PartType"))

@@ -7,7 +7,7 @@
 namespace reactio::command {
 
 /// What a run is to do after a step. When ranks disagree, the later one wins.
-enum class NextAction { carry_on, checkpoint, out_of_time, signalled };
+enum class NextAction { carry_on, checkpoint, out_of_time, signalled, energy_limit };
 
 /// Keeps an eye on the wall clock, and on SIGTERM, SIGUSR1 and SIGINT from its construction on.
 class JobMonitor {

@@ -6,8 +6,17 @@
 
 #include "command/run/progress.hpp"
 #include "command/run/toml.hpp"
+#include "simulation/check_mpi.hpp"
 
 namespace reactio::command {
+namespace {
+
+constexpr double alarming_energy_error = 0.01;
+
+constexpr const char* energy_remedies =
+    "a smaller --dt, a larger --softening, or --levels for close encounters";
+
+}  // namespace
 
 RunLoop::RunLoop(Session& session, RunSettings settings, RunState state, RunFolder& folder,
                  JobMonitor& monitor)
@@ -29,6 +38,12 @@ RunLoop::RunLoop(Session& session, RunSettings settings, RunState state, RunFold
                 fmt::format("--dt {} is lost in the round-off of times from {} to {}", clock.dt,
                             clock.start, settings_.until));
   }
+  if (settings_.snapshot_every && *settings_.snapshot_every < clock.dt) {
+    session.warn(
+        {fmt::format("--snapshot-every {} is below --dt {}, and a full step writes at most "
+                     "one snapshot; lower --dt to get more",
+                     *settings_.snapshot_every, clock.dt)});
+  }
   if (settings_.forces.options().reproducible) {
     // Another instruction set rounds differently, and the run may be resumed on other nodes.
     settings_.forces.pin_vector_target(leapfrog_.report().vector_target);
@@ -42,6 +57,11 @@ void RunLoop::start() {
   measure();
   state_.initial_energy = totals_.energy();
   state_.initial_momentum = totals_.momentum;
+  const double kinetic = simulation::internal_kinetic_energy(session_.comm(), state_.particles.mass,
+                                                             state_.particles.velocity);
+  if (const auto warning = settings_.forces.virial_warning(kinetic, totals_.potential)) {
+    session_.warn({*warning});
+  }
   settings_.forces.describe(session_, leapfrog_.report());
 }
 
@@ -54,7 +74,15 @@ void RunLoop::proceed() {
     add_row();
     add_snapshot();
   }
-  summarise(step_until_stopped());
+  const NextAction action = step_until_stopped();
+  summarise(action);
+  if (action == NextAction::energy_limit) {
+    throw Error(ErrorKind::bad_input,
+                fmt::format("the energy error is {:+.1e} at t = {:.9g}, beyond --max-energy-error "
+                            "{}; start anew with {}, or go on with --resume {} and a higher limit",
+                            energy_error(), state_.clock.now, *settings_.max_energy_error,
+                            energy_remedies, folder_.path().string()));
+  }
 }
 
 NextAction RunLoop::step_until_stopped() {
@@ -65,12 +93,20 @@ NextAction RunLoop::step_until_stopped() {
   };
   Progress progress(session_, settings_.progress_bar, clock.start, clock.now, end);
   std::size_t warnings_seen = 0;
+  bool warned_of_energy = false;
   const double loop_began = monitor_.elapsed();
   const double earlier_force_seconds = leapfrog_.statistics().force_seconds;
   output_seconds_ = 0;
 
   NextAction action = NextAction::carry_on;
-  while (!clock.has_reached(end)) {
+  while (true) {
+    if (exceeds_energy_limit()) {
+      action = NextAction::energy_limit;
+      break;
+    }
+    if (clock.has_reached(end)) {
+      break;
+    }
     action = monitor_.next_action(session_.comm(), settings_.checkpoint_seconds,
                                   settings_.max_wall_seconds);
     if (action > NextAction::checkpoint) {
@@ -94,6 +130,14 @@ NextAction RunLoop::step_until_stopped() {
       progress.end_line();
       session_.warn(warnings);
       warnings_seen = warnings.size();
+    }
+    if (!warned_of_energy && std::abs(energy_error()) > alarming_energy_error) {
+      progress.end_line();
+      session_.warn(
+          {fmt::format("the energy error is {:+.1e} at t = {:.9g}, so the orbits are not "
+                       "to be trusted; try {}. --max-energy-error stops such a run",
+                       energy_error(), clock.now, energy_remedies)});
+      warned_of_energy = true;
     }
     progress.update(clock.now, energy_error());
   }
@@ -144,6 +188,16 @@ double RunLoop::energy_error() const {
   return (totals_.energy() - initial) / (initial != 0 ? std::abs(initial) : 1);
 }
 
+bool RunLoop::exceeds_energy_limit() const {
+  if (!settings_.max_energy_error) {
+    return false;
+  }
+  // MPI does not promise every rank the same last digit of a sum.
+  int exceeds = std::abs(energy_error()) > *settings_.max_energy_error ? 1 : 0;
+  simulation::check_mpi("MPI_Bcast", MPI_Bcast(&exceeds, 1, MPI_INT, 0, session_.comm()));
+  return exceeds != 0;
+}
+
 void RunLoop::summarise(NextAction action) const {
   const auto& p = totals_.momentum;
   const auto& p0 = state_.initial_momentum;
@@ -164,11 +218,11 @@ void RunLoop::summarise(NextAction action) const {
                     100 * (1 - (force_seconds_ + output_seconds_) / step_seconds_)));
   }
   const std::string folder = folder_.path().string();
-  if (action > NextAction::checkpoint) {
+  if (action == NextAction::signalled || action == NextAction::out_of_time) {
     session_.print(
         fmt::format("stopped at t = {:.9g} {}; go on with --resume {}\n", state_.clock.now,
                     action == NextAction::signalled ? "on a signal" : "for wall time", folder));
-  } else {
+  } else if (action != NextAction::energy_limit) {
     session_.print(fmt::format("reached t = {:.9g}; the last snapshot is {}\n", state_.clock.now,
                                folder_.snapshot(state_.snapshots - 1).string()));
   }

@@ -25,7 +25,8 @@ class RunLoop {
   /// For a new run: the first forces and totals. Touches no file.
   void start();
 
-  /// Steps until the end, a signal or the wall-time limit, and leaves a checkpoint.
+  /// Steps until the end, a signal or a limit, and leaves a checkpoint. Then throws, if the limit
+  /// was that on the energy error.
   void proceed();
 
  private:
@@ -36,6 +37,7 @@ class RunLoop {
   void measure();
   void summarise(NextAction action) const;
   [[nodiscard]] double energy_error() const;
+  [[nodiscard]] bool exceeds_energy_limit() const;
 
   Session& session_;
   RunSettings settings_;

@@ -14,7 +14,9 @@ void begin(Session& session, const Arguments& arguments, JobMonitor& monitor) {
   RunFolder folder(session.comm(), *arguments.text("output"));
   folder.check_vacant(settings.input, overwrite);
 
-  RunState state = state_from_input(session, settings, read_input(session, arguments));
+  io::Snapshot input = read_input(session, arguments);
+  warn_of_dropped_softening(session, arguments, input.header);
+  RunState state = state_from_input(session, settings, std::move(input));
   RunLoop loop(session, settings, std::move(state), folder, monitor);
   loop.start();
   // Only now, so that a run that cannot start leaves nothing behind and replaces nothing.

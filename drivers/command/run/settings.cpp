@@ -25,6 +25,7 @@ Parameters configurable() {
       {"snapshot-every", "DT", "Simulated time between snapshots [only the first and the last]"},
       {"checkpoint-every", "TIME", "Wall time between checkpoints, as in 90s, 15m or 2h [10m]"},
       {"max-wall-time", "TIME", "Checkpoint and stop before this much wall time, as in 11:30:00"},
+      {"max-energy-error", "X", "Checkpoint and stop with status 1 once |dE/E| is above X"},
       {"progress", "STYLE", "bar, lines or auto, which gives a bar on a terminal [auto]"}};
   return input_parameters() + own + force_parameters();
 }
@@ -74,9 +75,9 @@ Arguments with_config(const Session& session, const Arguments& arguments) {
 }
 
 Arguments with_saved(const io::Header& checkpoint, const Arguments& arguments) {
-  const std::set<std::string> changeable{"resume",        "until",   "snapshot-every",
-                                         "max-wall-time", "threads", "checkpoint-every",
-                                         "vector-target", "progress"};
+  const std::set<std::string> changeable{"resume",        "until",    "snapshot-every",
+                                         "max-wall-time", "threads",  "checkpoint-every",
+                                         "vector-target", "progress", "max-energy-error"};
   for (const auto& [name, value] : arguments.given) {
     if (!changeable.contains(name)) {
       throw UsageError(fmt::format(
@@ -94,6 +95,32 @@ Arguments with_saved(const io::Header& checkpoint, const Arguments& arguments) {
   return merged;
 }
 
+void warn_of_dropped_softening(Session& session, const Arguments& arguments,
+                               const io::Header& input) {
+  const auto earlier = [&](const std::string& name) {
+    const auto found = input.attributes.find(name);
+    return found != input.attributes.end() ? text_of(found->second) : "";
+  };
+  if (earlier("command") != "run" || to_number(earlier("softening")) == 0.0) {
+    return;
+  }
+  if (!arguments.has("softening")) {
+    session.warn(
+        {fmt::format("the input comes from a run with --softening {} --kernel {}, but this "
+                     "run has no softening; give those again, or --softening 0",
+                     earlier("softening"), earlier("kernel"))});
+    return;
+  }
+  const ForceSettings now(arguments);
+  const std::string_view kernel = name(now.options().kernel);
+  if (now.has_softening() && !arguments.has("kernel") && kernel != earlier("kernel")) {
+    session.warn(
+        {fmt::format("the input comes from a run with --kernel {}, but this run has the "
+                     "default, {}; name the one that you want",
+                     earlier("kernel"), kernel)});
+  }
+}
+
 RunSettings::RunSettings(const Arguments& arguments)
     : forces(arguments),
       input(std::filesystem::absolute(input_path(arguments)).string()),
@@ -101,6 +128,7 @@ RunSettings::RunSettings(const Arguments& arguments)
       snapshot_every(arguments.positive("snapshot-every")),
       checkpoint_seconds(arguments.duration("checkpoint-every").value_or(600)),
       max_wall_seconds(arguments.duration("max-wall-time")),
+      max_energy_error(arguments.positive("max-energy-error")),
       progress_bar(wants_bar(arguments)) {
   arguments.require("until", "--until T");
   arguments.require("dt", "--dt DT");
@@ -129,6 +157,9 @@ Record RunSettings::record() const {
   }
   if (max_wall_seconds) {
     record["max-wall-time"] = *max_wall_seconds;
+  }
+  if (max_energy_error) {
+    record["max-energy-error"] = *max_energy_error;
   }
   return record;
 }

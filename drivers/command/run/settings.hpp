@@ -19,6 +19,10 @@ Arguments with_config(const Session& session, const Arguments& arguments);
 /// The options saved in a checkpoint, with those changes that leave it the same run.
 Arguments with_saved(const io::Header& checkpoint, const Arguments& arguments);
 
+/// Warns if the input is a run's snapshot, and a default now replaces that run's softening.
+void warn_of_dropped_softening(Session& session, const Arguments& arguments,
+                               const io::Header& input);
+
 struct RunSettings {
   explicit RunSettings(const Arguments& arguments);
 
@@ -34,6 +38,7 @@ struct RunSettings {
   std::optional<double> snapshot_every;
   double checkpoint_seconds = 0;
   std::optional<double> max_wall_seconds;
+  std::optional<double> max_energy_error;
   bool progress_bar = false;
 };
 
