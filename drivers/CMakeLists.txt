@@ -30,11 +30,13 @@ add_executable(reactio_command
   command/make.cpp
   command/session.cpp
   command/run/checksum.cpp
+  command/run/config.cpp
   command/run/folder.cpp
   command/run/job_monitor.cpp
   command/run/loop.cpp
   command/run/progress.cpp
   command/run/run.cpp
+  command/run/saved_options.cpp
   command/run/settings.cpp
   command/run/state.cpp
   command/run/toml.cpp)

@@ -14,6 +14,7 @@
 #include "command/files.hpp"
 #include "reactio/error.hpp"
 #include "reactio/io/files.hpp"
+#include "simulation/check_mpi.hpp"
 
 namespace reactio::command {
 namespace {
@@ -71,6 +72,13 @@ RunFolder::~RunFolder() {
 
 fs::path RunFolder::snapshot(std::int64_t number) const { return path_ / snapshot_name(number); }
 
+bool RunFolder::has_options() const {
+  int found = 0;
+  io::on_root(comm_, [&] { found = fs::exists(options()) ? 1 : 0; });
+  simulation::check_mpi("MPI_Bcast", MPI_Bcast(&found, 1, MPI_INT, 0, comm_));
+  return found != 0;
+}
+
 void RunFolder::check_vacant(const fs::path& input, bool overwrite) const {
   io::on_root(comm_, [&] {
     if (!fs::exists(path_)) {
@@ -102,6 +110,8 @@ void RunFolder::create(const fs::path& input, bool overwrite) {
     lock();
   });
   check_vacant(input, overwrite);  // Again: another run may have come and gone before the lock.
+  // Beside the new checkpoint, an earlier run's options would look like an edit.
+  io::on_root(comm_, [&] { fs::remove(options()); });
 }
 
 void RunFolder::reopen() {
@@ -146,7 +156,7 @@ void RunFolder::rewind(std::int64_t rows, std::int64_t snapshots) {
 }
 
 void RunFolder::save_options(const std::string& toml) const {
-  io::on_root(comm_, [&] { io::write_atomically(path_ / "options.toml", toml, true); });
+  io::on_root(comm_, [&] { io::write_atomically(options(), toml, true); });
 }
 
 void RunFolder::add_row(double time, const simulation::Totals& totals, double wall_seconds) const {

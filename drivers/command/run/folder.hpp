@@ -21,7 +21,10 @@ class RunFolder {
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] std::filesystem::path checkpoint() const { return path_ / "checkpoint.hdf5"; }
+  [[nodiscard]] std::filesystem::path options() const { return path_ / "options.toml"; }
   [[nodiscard]] std::filesystem::path snapshot(std::int64_t number) const;
+  /// Collective.
+  [[nodiscard]] bool has_options() const;
 
   /// Changes nothing. Throws if a new run from `input` would destroy what the user has not given
   /// up.

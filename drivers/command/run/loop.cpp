@@ -65,10 +65,22 @@ void RunLoop::start() {
   settings_.forces.describe(session_, leapfrog_.report());
 }
 
-void RunLoop::proceed() {
-  measure();
+void RunLoop::begin_in_folder() {
   checkpoint();
   folder_.save_options(to_toml(settings_.record()));
+  proceed();
+}
+
+void RunLoop::resume(Record unrecorded_options) {
+  measure();
+  // In this order: options.toml overrules the checkpoint, so a kill must not leave it the older.
+  unrecorded_options.merge(settings_.record());
+  folder_.save_options(to_toml(unrecorded_options));
+  checkpoint();
+  proceed();
+}
+
+void RunLoop::proceed() {
   folder_.rewind(state_.rows, state_.snapshots);
   if (state_.rows == 0) {
     add_row();

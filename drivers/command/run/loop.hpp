@@ -25,11 +25,13 @@ class RunLoop {
   /// For a new run: the first forces and totals. Touches no file.
   void start();
 
-  /// Steps until the end, a signal or a limit, and leaves a checkpoint. Then throws, if the limit
-  /// was that on the energy error.
-  void proceed();
+  /// Both step until the end, a signal or a limit, and leave a checkpoint. Then they throw, if the
+  /// limit was that on the energy error.
+  void begin_in_folder();
+  void resume(Record unrecorded_options);
 
  private:
+  void proceed();
   NextAction step_until_stopped();
   void add_row();
   void add_snapshot();

@@ -2,39 +2,45 @@
 
 #include "command/commands.hpp"
 #include "command/files.hpp"
+#include "command/run/config.hpp"
 #include "command/run/loop.hpp"
+#include "command/run/saved_options.hpp"
 
 namespace reactio::command {
 namespace {
 
-void begin(Session& session, const Arguments& arguments, JobMonitor& monitor) {
+void begin(Session& session, const Arguments& command_line, JobMonitor& monitor) {
+  RunConfig config(session, command_line);
+  const Arguments& arguments = config.arguments();
   RunSettings settings(arguments);
   arguments.require("output", "-o DIR");
   const bool overwrite = arguments.flag("overwrite");
   RunFolder folder(session.comm(), *arguments.text("output"));
   folder.check_vacant(settings.input, overwrite);
 
-  io::Snapshot input = read_input(session, arguments);
+  io::Snapshot input = config.read(session);
+  settings = RunSettings(arguments);  // Without the options that reading has dropped.
   warn_of_dropped_softening(session, arguments, input.header);
   RunState state = state_from_input(session, settings, std::move(input));
   RunLoop loop(session, settings, std::move(state), folder, monitor);
   loop.start();
   // Only now, so that a run that cannot start leaves nothing behind and replaces nothing.
   folder.create(settings.input, overwrite);
-  loop.proceed();
+  loop.begin_in_folder();
 }
 
 void resume(Session& session, const Arguments& arguments, JobMonitor& monitor) {
   RunFolder folder(session.comm(), *arguments.text("resume"));
   folder.reopen();
   io::Snapshot checkpoint = read_checkpoint(session, folder.checkpoint());
-  RunSettings settings(with_saved(checkpoint.header, arguments));
+  const ResumedOptions options = resumed_options(session, folder, checkpoint.header, arguments);
+  RunSettings settings(options.arguments);
   RunState state = state_from_checkpoint(session, settings, std::move(checkpoint));
   const double now = state.clock.now;
   RunLoop loop(session, settings, std::move(state), folder, monitor);
   session.print(fmt::format("resuming at t = {:.9g}, with the run's G = {:.9g}; ranks: {}\n", now,
                             settings.forces.options().G, session.ranks()));
-  loop.proceed();
+  loop.resume(options.unrecorded);
 }
 
 void run(Session& session, const Arguments& arguments) {
@@ -42,7 +48,7 @@ void run(Session& session, const Arguments& arguments) {
   if (arguments.has("resume")) {
     resume(session, arguments, monitor);
   } else {
-    begin(session, with_config(session, arguments), monitor);
+    begin(session, arguments, monitor);
   }
 }
 

@@ -5,23 +5,13 @@
 
 #include "command/arguments.hpp"
 #include "command/force_settings.hpp"
-#include "command/session.hpp"
-#include "reactio/io/snapshot.hpp"
 #include "simulation/step_rule.hpp"
 
 namespace reactio::command {
 
+/// Those that a TOML file may hold.
+Parameters configurable_parameters();
 Parameters run_parameters();
-
-/// Collective. Fills what the command line leaves open from the file named by --config.
-Arguments with_config(const Session& session, const Arguments& arguments);
-
-/// The options saved in a checkpoint, with those changes that leave it the same run.
-Arguments with_saved(const io::Header& checkpoint, const Arguments& arguments);
-
-/// Warns if the input is a run's snapshot, and a default now replaces that run's softening.
-void warn_of_dropped_softening(Session& session, const Arguments& arguments,
-                               const io::Header& input);
 
 struct RunSettings {
   explicit RunSettings(const Arguments& arguments);
@@ -31,7 +21,7 @@ struct RunSettings {
 
   ForceSettings forces;
   std::string input;
-  std::optional<std::string> columns;
+  Record input_options;  ///< How to read it, such as --columns.
   double until = 0;
   double dt = 0;
   simulation::StepRule rule;

@@ -8,6 +8,7 @@
 #include <sstream>
 
 #include "reactio/error.hpp"
+#include "reactio/io/files.hpp"
 
 namespace reactio::command {
 namespace {
@@ -32,18 +33,29 @@ std::optional<std::string> text_of(const toml::node& node) {
 
 }  // namespace
 
-Arguments read_toml(const std::filesystem::path& path, const Parameters& known) {
+std::string read_options_file(const Session& session, const std::filesystem::path& path) {
+  std::string text;
+  io::on_root(session.comm(), [&] {
+    std::ifstream file(path, std::ios::binary);
+    text.resize(longest_file + 1);
+    file.read(text.data(), static_cast<std::streamsize>(text.size()));
+    text.resize(file.gcount());
+    if (!file.eof()) {
+      throw Error(
+          ErrorKind::bad_option,
+          fmt::format("{}: {}", path.string(),
+                      file ? "is longer than the 16 KiB allowed for options" : "cannot be read"));
+    }
+  });
+  return session.broadcast(text);
+}
+
+Arguments parse_toml(const std::string& text, const std::filesystem::path& path,
+                     const Parameters& known) {
   const auto failure = [&](std::size_t line, std::string_view why) {
     const std::string place = line > 0 ? fmt::format(", line {}", line) : "";
     return Error(ErrorKind::bad_option, fmt::format("{}{}: {}", path.string(), place, why));
   };
-  std::ifstream file(path, std::ios::binary);
-  std::string text(longest_file + 1, '\0');
-  file.read(text.data(), static_cast<std::streamsize>(text.size()));
-  text.resize(file.gcount());
-  if (!file.eof()) {
-    throw failure(0, file ? "is longer than the 16 KiB allowed for options" : "cannot be read");
-  }
   toml::table table;
   try {
     table = toml::parse(text);
