@@ -8,16 +8,16 @@ add_library(reactio_internal OBJECT
   domain/cores.cpp
   domain/cpu_quota.cpp
   domain/exchange.cpp
-  domain/foresight.cpp
+  domain/seed_bins.cpp
   domain/input.cpp
   domain/partition.cpp
   engine/check.cpp
-  engine/cloud.cpp
+  engine/distributed_tree.cpp
   engine/direct.cpp
   engine/reporting.cpp
   engine/scheduler.cpp
   engine/settings.cpp
-  interact/boundary.cpp
+  interact/essential_tree.cpp
   interact/collect.cpp
   interact/estimate.cpp
   interact/ledger.cpp

@@ -14,9 +14,9 @@ using namespace detail;
 namespace {
 
 /// Held through each call from the host.
-class Visit {
+class HostCall {
  public:
-  explicit Visit(Team& team) { team.start_threads_in(quiet_.host_mode()); }
+  explicit HostCall(Team& team) { team.start_threads_in(quiet_.host_mode()); }
 
  private:
   QuietArithmetic quiet_;
@@ -56,8 +56,8 @@ struct Solver::State {
     return survey(comm, context.team, context.options, bodies, fields, noun);
   }
 
-  Report conclude(const Settings& settings, const Survey& found, Journal& journal) {
-    Report report = make_report(context, settings, found.bodies, bytes_of(mixed, full), journal);
+  Report conclude(const Settings& settings, const Survey& found, CallLog& log) {
+    Report report = make_report(context, settings, found.bodies, bytes_of(mixed, full), log);
     report.warnings.insert(report.warnings.end(), cores.warnings.begin(), cores.warnings.end());
     cores.warnings.clear();
     return report;
@@ -94,8 +94,8 @@ Solver::~Solver() = default;
 
 Report Solver::compute(const Bodies& bodies, const Fields& fields) {
   State& state = *state_;
-  const Visit visit(state.context.team);
-  Journal journal(state.comm);
+  const HostCall call(state.context.team);
+  CallLog log(state.comm);
   state.last_partition = nullptr;
   state.owners.clear();
 
@@ -105,42 +105,41 @@ Report Solver::compute(const Bodies& bodies, const Fields& fields) {
                        options().method == Method::mutual;
   while (found.bodies > 0 && state.last_partition == nullptr) {
     const Job job{bodies, fields, found, settings};
-    state.last_partition = settings.mixed ? state.mixed.compute(job, state.work, journal)
-                                          : state.full.compute(job, state.work, journal);
+    state.last_partition = settings.mixed ? state.mixed.compute(job, state.work, log)
+                                          : state.full.compute(job, state.work, log);
     if (state.last_partition == nullptr) {
       settings.mixed = settings.may_retry = false;
     }
   }
-  Report report = state.conclude(settings, found, journal);
-  if (!journal.task_work.empty()) {
-    state.work.learn(state.last_partition->top().frame, std::move(journal.patches),
-                     std::move(journal.task_work));
+  Report report = state.conclude(settings, found, log);
+  if (!log.task_work.empty()) {
+    state.work.learn(state.last_partition->top().frame, std::move(log.patches),
+                     std::move(log.task_work));
   }
   return report;
 }
 
 Report Solver::set_sources(const Bodies& sources) {
   State& state = *state_;
-  const Visit visit(state.context.team);
-  Journal journal(state.comm);
+  const HostCall call(state.context.team);
+  CallLog log(state.comm);
   const Bodies bodies{sources.count, sources.position, sources.mass, sources.softening};
   const Survey found = state.inspect(bodies, {}, "source");
   const Settings settings = choose_settings(options(), found, true);
   state.source_settings.reset();
   if (found.bodies > 0) {
-    state.in_precision(settings, [&](auto& engine) {
-      engine.set_sources({bodies, {}, found, settings}, journal);
-    });
+    state.in_precision(
+        settings, [&](auto& engine) { engine.set_sources({bodies, {}, found, settings}, log); });
   }
   state.source_settings = settings;
   state.source_count = found.bodies;
-  return state.conclude(settings, found, journal);
+  return state.conclude(settings, found, log);
 }
 
 Report Solver::field_at(const Points& points, const Fields& fields) {
   State& state = *state_;
-  const Visit visit(state.context.team);
-  Journal journal(state.comm);
+  const HostCall call(state.context.team);
+  CallLog log(state.comm);
   if (!state.source_settings) {
     throw Error(ErrorKind::bad_input, "field_at needs sources: call set_sources first");
   }
@@ -154,16 +153,15 @@ Report Solver::field_at(const Points& points, const Fields& fields) {
     write_zeros(points.count, fields.potential);
     write_zeros(points.count, fields.tidal);
   } else if (found.bodies > 0) {
-    state.in_precision(settings, [&](auto& engine) {
-      engine.field_at({bodies, fields, found, settings}, journal);
-    });
+    state.in_precision(
+        settings, [&](auto& engine) { engine.field_at({bodies, fields, found, settings}, log); });
   }
-  return state.conclude(settings, found, journal);
+  return state.conclude(settings, found, log);
 }
 
 ErrorEstimate Solver::check(const Bodies& bodies, const Vectors& acceleration,
                             std::size_t samples) {
-  const Visit visit(state_->context.team);
+  const HostCall call(state_->context.team);
   return check_sample(state_->context, bodies, acceleration, samples);
 }
 

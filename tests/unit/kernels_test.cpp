@@ -6,7 +6,7 @@
 #include <cmath>
 #include <vector>
 
-#include "interact/sorter.hpp"
+#include "interact/interaction_lists.hpp"
 #include "kernels/softening.hpp"
 #include "support/direct_sum.hpp"
 #include "support/random.hpp"
@@ -177,9 +177,9 @@ TEST(Criterion, IsSymmetricAndMonotonic) {
       const Kernels<float> kernels = select_kernels<float>(target, rules);
       const auto is_far = [&](const Node<float>& a, const Node<float>& b) {
         const std::array<Index, 16> first{};
-        Sorter sorter;
-        sorter.sort(rules, kernels, a, &b, std::span(first).first(1));
-        return sorter.far.size() == 1;
+        InteractionLists lists;
+        lists.sort(rules, kernels, a, &b, std::span(first).first(1));
+        return lists.far.size() == 1;
       };
       test::Random random(5);
       int accepted = 0;

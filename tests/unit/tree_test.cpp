@@ -5,7 +5,7 @@
 #include <numeric>
 #include <string>
 
-#include "engine/cloud.hpp"
+#include "engine/distributed_tree.hpp"
 #include "engine/scheduler.hpp"
 #include "support/systems.hpp"
 
@@ -32,8 +32,8 @@ class Tree {
 
   static constexpr double theta = 0.6;
 
-  const Forest<double>& forest() { return cloud_.party().forest; }
-  const TopTree& top() { return cloud_.party().top; }
+  const Forest<double>& forest() { return cloud_.view().forest; }
+  const TopTree& top() { return cloud_.view().top; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] double total_mass() const {
     return std::ldexp(std::accumulate(system_.mass.begin(), system_.mass.end(), 0.0),
@@ -41,7 +41,7 @@ class Tree {
   }
 
   Interactions interact() {
-    Scheduler<double>(context_).interact(settings_, {Mode::mutual, cloud_.party(), cloud_.party()},
+    Scheduler<double>(context_).interact(settings_, {Mode::mutual, cloud_.view(), cloud_.view()},
                                          journal_);
     return journal_.interactions;
   }
@@ -50,8 +50,8 @@ class Tree {
   test::System system_;
   Communicator comm_;
   Context context_;
-  Cloud<double> cloud_;
-  Journal journal_;
+  DistributedTree<double> cloud_;
+  CallLog journal_;
   Settings settings_;
 };
 

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-#include "domain/foresight.hpp"
+#include "domain/seed_bins.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -47,7 +47,7 @@ void Census::take(const Communicator& comm, const Team& team, const Input& input
     drafts_.assign(1, {survey.bodies, 0, top.frame.levels(), false, top.frame.key_side()});
     crowded_.assign(1, 0);
     const std::span<const TopPatch> earlier = last.patches_in(top.frame);
-    foreseen_ = earlier.empty() ? std::vector<Key>() : foresee_bins(top.frame, earlier, limit);
+    seeded_ = earlier.empty() ? std::vector<Key>() : seed_bins(top.frame, earlier, limit);
     count_or_finish(&top.frame);
   });
   while (!crowded_.empty()) {
@@ -124,9 +124,9 @@ void Census::rekey(const Communicator& comm, const Team& team, const Input& inpu
 /// Returns the number of bins to sum. Each settled cell has one more after those.
 std::size_t Census::lay_out_bins(std::size_t budget) {
   routes_.assign(drafts_.size(), {});
-  if (!foreseen_.empty()) {
-    routes_[0].mask = static_cast<Index>(foreseen_.size() - 1);
-    return foreseen_.size();
+  if (!seeded_.empty()) {
+    routes_[0].mask = static_cast<Index>(seeded_.size() - 1);
+    return seeded_.size();
   }
   std::size_t bins = 0;
   for (const Index cell : crowded_) {
@@ -161,8 +161,8 @@ void Census::count(const Team& team, const Input& input, const Frame* first_fram
     Index* bins = bins_.data();
     const Route* routes = routes_.data();
     const Index* cell_of_bin = cell_of_bin_.data();
-    if (!foreseen_.empty()) {
-      count_foreseen(input, *first_frame, begin, end, counts);
+    if (!seeded_.empty()) {
+      count_seeded(input, *first_frame, begin, end, counts);
       return;
     }
     if (first_frame != nullptr) {
@@ -186,8 +186,8 @@ void Census::count(const Team& team, const Input& input, const Frame* first_fram
   }
 }
 
-void Census::count_foreseen(const Input& input, const Frame& frame, std::size_t begin,
-                            std::size_t end, Index* counts) {
+void Census::count_seeded(const Input& input, const Frame& frame, std::size_t begin,
+                          std::size_t end, Index* counts) {
   Key* keys = keys_.data();
   Key least = ~Key{0};
   Key most = 0;
@@ -197,8 +197,8 @@ void Census::count_foreseen(const Input& input, const Frame& frame, std::size_t 
     most = std::max(most, key);
   });
   // The bodies of a host that has adopted the partition lie in a few bins.
-  const Index first = find_bin(foreseen_, std::min(least, most));
-  const auto within = std::span(foreseen_).first(find_bin(foreseen_, most) + 1).subspan(first);
+  const Index first = find_bin(seeded_, std::min(least, most));
+  const auto within = std::span(seeded_).first(find_bin(seeded_, most) + 1).subspan(first);
   Index* bins = bins_.data();
   constexpr std::size_t batch = 8;
   std::size_t i = begin;
@@ -221,7 +221,7 @@ void Census::refine() {
     divide(cell, {route.base, std::size_t{route.base} + route.mask + 1,
                   drafts_[cell].levels_left * axes_, drafts_[cell].first_key});
   }
-  foreseen_.clear();
+  seeded_.clear();
 }
 
 /// Makes the subtree of a cell whose bodies lie in this stretch.
@@ -261,9 +261,9 @@ Census::Stretch* Census::halve(const Stretch& stretch, int octant_bits, Stretch*
   if (bodies > limit_ && stretch.bits > octant_bits) {
     const auto [begin, end, bits, first_key] = stretch;
     const Key middle_key = first_key + (Key{1} << (bits - 1));
-    const std::size_t middle = foreseen_.empty()
+    const std::size_t middle = seeded_.empty()
                                    ? (begin + end) / 2
-                                   : begin + find_bin({&foreseen_[begin], end - begin}, middle_key);
+                                   : begin + find_bin({&seeded_[begin], end - begin}, middle_key);
     pieces = halve({begin, middle, bits - 1, first_key}, octant_bits, pieces);
     return halve({middle, end, bits - 1, middle_key}, octant_bits, pieces);
   }

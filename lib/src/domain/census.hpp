@@ -65,8 +65,8 @@ class Census {
   void rekey(const Communicator& comm, const Team& team, const Input& input);
   std::size_t lay_out_bins(std::size_t budget);
   void count(const Team& team, const Input& input, const Frame* first_frame);
-  void count_foreseen(const Input& input, const Frame& frame, std::size_t begin, std::size_t end,
-                      Index* counts);
+  void count_seeded(const Input& input, const Frame& frame, std::size_t begin, std::size_t end,
+                    Index* counts);
   void refine();
   void divide(Index cell, const Stretch& stretch);
   Stretch* halve(const Stretch& stretch, int octant_bits, Stretch* pieces) const;
@@ -82,7 +82,7 @@ class Census {
   std::vector<Draft> drafts_;
   std::vector<Index> crowded_;
   std::vector<Route> routes_;  ///< By draft.
-  std::vector<Key> foreseen_;  ///< If this round's bins are from the last tree, their first keys.
+  std::vector<Key> seeded_;    ///< If this round's bins are from the last tree, their first keys.
   std::span<Key> keys_;
   Buffer<Index> bins_;
   Buffer<Index> cell_of_bin_;

@@ -57,12 +57,12 @@ Communicator::~Communicator() {
   }
 }
 
-void Communicator::agree(const Trouble& trouble) const {
+void Communicator::agree(const DeferredError& deferred) const {
   Complaint complaint;
   // Internal errors rank last: they may be mere echoes of another rank's failure.
   std::int64_t first = INT64_MAX;
-  if (trouble) {
-    complaint = describe(trouble.failure(), rank_);
+  if (deferred) {
+    complaint = describe(deferred.failure(), rank_);
     first = static_cast<std::int64_t>(complaint.kind) * size_ + rank_;
   }
   reduce(std::span(&first, 1), MPI_INT64_T, MPI_MIN);

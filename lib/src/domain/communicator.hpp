@@ -1,7 +1,7 @@
 // The collective operations that the solver uses, and how a failure on one rank reaches all.
 //
 // No collective call is ever skipped because of a local failure. Work that may throw runs inside
-// `Trouble::attempt`, and at the next `agree` every rank throws the same Error.
+// `DeferredError::attempt`, and at the next `agree` every rank throws the same Error.
 #pragma once
 
 #include <mpi.h>
@@ -14,7 +14,7 @@
 
 namespace reactio::detail {
 
-class Trouble {
+class DeferredError {
  public:
   /// Runs the work unless some earlier work failed, and keeps what it throws.
   template <class Work>
@@ -52,7 +52,7 @@ class Communicator {
   [[nodiscard]] std::size_t max_message_bytes() const { return max_message_bytes_; }
 
   // All of these are collective, and work in place.
-  void agree(const Trouble& trouble) const;
+  void agree(const DeferredError& deferred) const;
   void sum(std::span<std::uint64_t> values) const;
   void sum(std::span<double> values) const;
   void max(std::span<double> values) const;
@@ -69,9 +69,9 @@ class Communicator {
   /// Collective. Runs local work, and throws everywhere if it threw anywhere.
   template <class Work>
   void together(const Work& work) const {
-    Trouble trouble;
-    trouble.attempt(work);
-    agree(trouble);
+    DeferredError deferred;
+    deferred.attempt(work);
+    agree(deferred);
   }
 
  private:

@@ -9,7 +9,7 @@ namespace reactio::detail {
 void Exchange::prepare(std::span<const int> receivers, std::size_t senders,
                        Destination destination) {
   destination_ = std::move(destination);
-  trouble_ = {};
+  deferred_ = {};
   receivers_ = receivers.size();
   channels_.assign(receivers_ + senders, {});
   for (std::size_t i = 0; i < receivers_; ++i) {
@@ -108,7 +108,7 @@ void Exchange::answer(Channel& channel, MPI_Request& request) {
                                 comm_.handle(), &request));
     return;
   }
-  trouble_.attempt([&] {
+  deferred_.attempt([&] {
     if (destination_) {
       channel.in = destination_(channel.rank, channel.size);
     } else {
@@ -135,8 +135,8 @@ void Exchange::carry(Channel& channel, MPI_Request& request) {
 }
 
 const std::map<int, Bytes>& Exchange::received() {
-  if (trouble_) {
-    std::rethrow_exception(trouble_.failure());
+  if (deferred_) {
+    std::rethrow_exception(deferred_.failure());
   }
   std::erase_if(kept_, [](const auto& entry) { return entry.second.size() == 0; });
   return kept_;

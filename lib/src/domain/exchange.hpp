@@ -75,7 +75,7 @@ class Exchange {
   const Communicator& comm_;
   Topic topic_;
   Destination destination_;
-  Trouble trouble_;
+  DeferredError deferred_;
   std::vector<Channel> channels_;  ///< The receivers', then the senders'.
   std::size_t receivers_ = 0;
   std::size_t unfinished_ = 0;

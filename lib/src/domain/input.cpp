@@ -157,8 +157,8 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
   Bodies bodies = given;
   bodies.softening = softening_of(options, given);
   Scan all;
-  Trouble trouble;
-  trouble.attempt([&] {
+  DeferredError deferred;
+  deferred.attempt([&] {
     check_arrays(bodies, fields, comm.rank());
     std::vector<Scan> scans(team.slices(bodies.count));
     team.sweep(bodies.count, [&](std::size_t slice, std::size_t begin, std::size_t end) {
@@ -175,7 +175,7 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
 
   const auto flag = [&](bool set) { return std::uint64_t{set && bodies.count > 0}; };
   std::array sums{std::uint64_t{bodies.count},
-                  std::uint64_t{trouble || !all.valid},
+                  std::uint64_t{deferred || !all.valid},
                   flag(bodies.active || bodies.previous_acceleration),
                   flag(static_cast<bool>(fields.tidal)),
                   flag(fields.potential && fields.potential.is_float()),
@@ -185,8 +185,8 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
   comm.sum(sums);
   if (sums[1] > 0) {
     const std::uint64_t before = comm.sum_before(bodies.count);
-    trouble.attempt([&] { blame(comm, bodies, before, noun); });
-    comm.agree(trouble);
+    deferred.attempt([&] { blame(comm, bodies, before, noun); });
+    comm.agree(deferred);
   }
   std::array<double, 2 + extremes_per_bounds> extremes{all.most_mass, -all.least_mass};
   write_extremes(all.bounds, &extremes[2]);

@@ -6,7 +6,7 @@
 namespace reactio::detail {
 
 void Partition::distribute(const Team& team, const Input& input, const Survey& survey,
-                           const Request& request, const WorkMap& work, Trouble& trouble) {
+                           const Request& request, const WorkMap& work, DeferredError& deferred) {
   width_ = input.format.width();
   row_bytes_ = request.row_bytes;
   const std::size_t body_bytes = std::max(width_ * sizeof(double), row_bytes_);
@@ -38,7 +38,7 @@ void Partition::distribute(const Team& team, const Input& input, const Survey& s
   });
   outward_.start(static_cast<std::size_t>(comm_.sum_for_me(sends_to)));
   outward_.wait();
-  trouble.attempt([&] { find_segments(); });
+  deferred.attempt([&] { find_segments(); });
 }
 
 std::span<const double> Partition::share_of(int rank) const {

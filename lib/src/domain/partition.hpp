@@ -25,11 +25,11 @@ class Partition {
     bool share_tasks;       ///< Whether a task may run away from its patch.
   };
 
-  /// Collective, but a failure in its last step is left in `trouble`.
+  /// Collective, but a failure in its last step is left in `deferred`.
   void distribute(const Team& team, const Input& input, const Survey& survey,
-                  const Request& request, const WorkMap& work, Trouble& trouble);
+                  const Request& request, const WorkMap& work, DeferredError& deferred);
 
-  /// Every rank must call it, and none may have had trouble in `distribute`.
+  /// Every rank must call it, and none may have failed in `distribute`.
   void return_results();
 
   [[nodiscard]] const TopTree& top() const { return top_; }

@@ -21,14 +21,14 @@ struct Context {
 };
 
 /// This rank's record of one call.
-struct Journal {
-  explicit Journal(const Communicator& comm) : clock(comm.uses_mpi()) {}
+struct CallLog {
+  explicit CallLog(const Communicator& comm) : clock(comm.uses_mpi()) {}
 
   /// Charges the time since the last charge to a phase.
   void charge(double Phases::* phase) { phases.*phase += clock.lap(); }
 
   Stopwatch clock;
-  Trouble trouble;
+  DeferredError deferred;
   Phases phases;
   Interactions interactions;
   std::vector<std::uint64_t> task_work;  ///< By patch; 0 for the tasks of other ranks.

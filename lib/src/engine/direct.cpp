@@ -33,18 +33,18 @@ struct Workspace {
 
 }  // namespace
 
-void sum_directly(const Context& context, const Scene<double>& scene, Journal& journal) {
+void sum_directly(const Context& context, const DualTree<double>& trees, CallLog& log) {
   struct Sink {
     Index leaf;
     std::size_t number;  ///< Within its patch.
   };
-  Forest<double>& forest = scene.sinks.forest;
-  const std::size_t columns = scene.rules().body_columns();
+  Forest<double>& forest = trees.sinks.forest;
+  const std::size_t columns = trees.rules().body_columns();
   const auto length_of = [&](const TopPatch& patch) { return patch.bodies * (columns + 1) + 1; };
   std::vector<Sink> sinks;
   std::vector<Workspace> workspaces;
   Buffer<double> message;
-  journal.trouble.attempt([&] {
+  log.deferred.attempt([&] {
     std::fill_n(forest.sums.data(), forest.sums.size(), 0.0);
     for (const LocalPatch& patch : forest.patches) {
       std::size_t number = 0;
@@ -52,36 +52,36 @@ void sum_directly(const Context& context, const Scene<double>& scene, Journal& j
     }
     std::erase_if(sinks, [&](const Sink& sink) { return !forest.nodes[sink.leaf].active(); });
     workspaces.resize(context.team.size());
-    for (const TopPatch& patch : scene.sources.top.patches) {
+    for (const TopPatch& patch : trees.sources.top.patches) {
       message.resize(std::max(message.size(), length_of(patch)));
     }
   });
-  context.comm.agree(journal.trouble);
+  context.comm.agree(log.deferred);
 
-  for (std::size_t p = 0; p < scene.sources.top.patches.size(); ++p) {
-    const TopPatch& patch = scene.sources.top.patches[p];
-    const int owner = scene.sources.assignment.owner[p];
+  for (std::size_t p = 0; p < trees.sources.top.patches.size(); ++p) {
+    const TopPatch& patch = trees.sources.top.patches[p];
+    const int owner = trees.sources.assignment.owner[p];
     const auto bytes = std::as_writable_bytes(message.span().first(length_of(patch)));
     if (owner == context.comm.rank()) {
-      pack(scene.sources.forest, patch.cell, message.data());
-      journal.bytes_sent += context.comm.size() > 1 ? bytes.size() : 0;
+      pack(trees.sources.forest, patch.cell, message.data());
+      log.bytes_sent += context.comm.size() > 1 ? bytes.size() : 0;
     }
     context.comm.broadcast(bytes, owner);
-    journal.charge(&Phases::exchange);
-    journal.trouble.attempt([&] {
+    log.charge(&Phases::exchange);
+    log.deferred.attempt([&] {
       const std::vector<BodyRun<double>> runs = unpack(message.data(), columns);
       context.team.run(sinks.size(), [&](std::size_t i, std::size_t thread) {
         Workspace& workspace = workspaces[thread];
         const Cell& cell = forest.cells[sinks[i].leaf];
-        const bool self = scene.mode != Mode::field && cell.account == patch.cell;
+        const bool self = trees.mode != Mode::field && cell.account == patch.cell;
         workspace.partners = runs;
         if (self) {
           workspace.partners.erase(workspace.partners.begin() +
                                    static_cast<std::ptrdiff_t>(sinks[i].number));
         }
         const BodyRun<double> own = forest.run(sinks[i].leaf, &forest.sums[cell.field_at]);
-        scene.kernels().body_body(
-            scene.rules(), {Node<double>{}, own, all_of(own.count), self, workspace.partners},
+        trees.kernels().body_body(
+            trees.rules(), {Node<double>{}, own, all_of(own.count), self, workspace.partners},
             workspace.scratch);
         std::uint64_t partners = self ? own.count - 1 : 0;
         for (const BodyRun<double>& run : workspace.partners) {
@@ -90,12 +90,12 @@ void sum_directly(const Context& context, const Scene<double>& scene, Journal& j
         workspace.pairs += partners * own.count;
       });
     });
-    journal.charge(&Phases::interact);
+    log.charge(&Phases::interact);
   }
   for (const Workspace& workspace : workspaces) {
-    journal.interactions.body_body += workspace.pairs;
+    log.interactions.body_body += workspace.pairs;
   }
-  journal.work += journal.interactions.body_body;
+  log.work += log.interactions.body_body;
 }
 
 }  // namespace reactio::detail

@@ -3,11 +3,11 @@
 #pragma once
 
 #include "engine/context.hpp"
-#include "interact/scene.hpp"
+#include "interact/dual_tree.hpp"
 
 namespace reactio::detail {
 
-/// Collective. Completes the sinks' sums, or leaves trouble in the journal.
-void sum_directly(const Context& context, const Scene<double>& scene, Journal& journal);
+/// Collective. Completes the sinks' sums, or leaves its error in the log.
+void sum_directly(const Context& context, const DualTree<double>& trees, CallLog& log);
 
 }  // namespace reactio::detail

@@ -3,8 +3,8 @@
 
 #include <type_traits>
 
-#include "engine/cloud.hpp"
 #include "engine/direct.hpp"
+#include "engine/distributed_tree.hpp"
 #include "engine/scheduler.hpp"
 
 namespace reactio::detail {
@@ -28,25 +28,25 @@ class Engine {
         scheduler_(context) {}
 
   /// Returns the partition that it used, or null if it must be done again in double precision.
-  Partition* compute(const Job& job, const WorkMap& work, Journal& journal) {
+  Partition* compute(const Job& job, const WorkMap& work, CallLog& log) {
     const bool mutual = job.settings.method == Method::mutual;
-    bodies_.build(job.settings, job.bodies, job.survey, work, mutual, journal);
-    const bool done = evaluate(job, mutual ? Mode::mutual : Mode::tree, bodies_, bodies_, journal);
+    bodies_.build(job.settings, job.bodies, job.survey, work, mutual, log);
+    const bool done = evaluate(job, mutual ? Mode::mutual : Mode::tree, bodies_, bodies_, log);
     return done ? &bodies_.partition() : nullptr;
   }
 
-  void set_sources(const Job& job, Journal& journal) {
-    sources_.build(job.settings, job.bodies, job.survey, {}, false, journal);
-    context_.comm.agree(journal.trouble);
+  void set_sources(const Job& job, CallLog& log) {
+    sources_.build(job.settings, job.bodies, job.survey, {}, false, log);
+    context_.comm.agree(log.deferred);
     // Sources ask for no results, and so for no accuracy.
-    for (Node<Real>& node : sources_.party().forest.nodes.span()) {
+    for (Node<Real>& node : sources_.view().forest.nodes.span()) {
       node.acc_weight = 0;
     }
   }
 
-  void field_at(const Job& job, Journal& journal) {
-    points_.build(job.settings, job.bodies, job.survey, {}, false, journal);
-    evaluate(job, Mode::field, points_, sources_, journal);
+  void field_at(const Job& job, CallLog& log) {
+    points_.build(job.settings, job.bodies, job.survey, {}, false, log);
+    evaluate(job, Mode::field, points_, sources_, log);
   }
 
   [[nodiscard]] std::size_t bytes() const {
@@ -54,26 +54,26 @@ class Engine {
   }
 
  private:
-  bool evaluate(const Job& job, Mode mode, Cloud<Real>& sinks, Cloud<Real>& sources,
-                Journal& journal) {
-    sinks.weigh(job.settings, sources, journal);
-    const Scene<Real> scene{mode, sinks.party(), sources.party()};
+  bool evaluate(const Job& job, Mode mode, DistributedTree<Real>& sinks,
+                DistributedTree<Real>& sources, CallLog& log) {
+    sinks.weigh(job.settings, sources, log);
+    const DualTree<Real> trees{mode, sinks.view(), sources.view()};
     if (job.settings.method != Method::direct) {
-      scheduler_.interact(job.settings, scene, journal);
+      scheduler_.interact(job.settings, trees, log);
     } else if constexpr (std::is_same_v<Real, double>) {
-      sum_directly(context_, scene, journal);
+      sum_directly(context_, trees, log);
     }
-    if (!sinks.collect(job.settings, job.survey, mode != Mode::field, journal)) {
+    if (!sinks.collect(job.settings, job.survey, mode != Mode::field, log)) {
       return false;
     }
-    sinks.deliver(job.settings, job.bodies, job.fields, journal);
+    sinks.deliver(job.settings, job.bodies, job.fields, log);
     return true;
   }
 
   const Context& context_;
-  Cloud<Real> bodies_;
-  Cloud<Real> sources_;
-  Cloud<Real> points_;
+  DistributedTree<Real> bodies_;
+  DistributedTree<Real> sources_;
+  DistributedTree<Real> points_;
   Scheduler<Real> scheduler_;
 };
 

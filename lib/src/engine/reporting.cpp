@@ -5,25 +5,25 @@
 namespace reactio::detail {
 
 Report make_report(const Context& context, const Settings& settings, std::uint64_t bodies,
-                   std::size_t held_bytes, Journal& journal) {
+                   std::size_t held_bytes, CallLog& log) {
   constexpr std::array phases{&Phases::partition, &Phases::build,    &Phases::estimate,
                               &Phases::exchange,  &Phases::interact, &Phases::collect,
                               &Phases::deliver};
   constexpr std::size_t counts = 6;
   constexpr double tick = 1e-9;
   const Communicator& comm = context.comm;
-  const Interactions& done = journal.interactions;
-  std::array<std::uint64_t, counts + phases.size()> sums{
-      done.cell_cell,      done.cell_body, done.body_body, journal.work, journal.coincident_bodies,
-      journal.bodies_moved};
+  const Interactions& done = log.interactions;
+  std::array<std::uint64_t, counts + phases.size()> sums{done.cell_cell,        done.cell_body,
+                                                         done.body_body,        log.work,
+                                                         log.coincident_bodies, log.bodies_moved};
   for (std::size_t i = 0; i < phases.size(); ++i) {
-    sums[counts + i] = static_cast<std::uint64_t>(std::max(journal.phases.*phases[i], 0.0) / tick);
+    sums[counts + i] = static_cast<std::uint64_t>(std::max(log.phases.*phases[i], 0.0) / tick);
   }
   comm.sum(sums);
-  comm.sum(journal.task_work);
-  std::array most{journal.clock.total(), static_cast<double>(context.team.size()),
-                  static_cast<double>(journal.work), static_cast<double>(journal.bytes_sent),
-                  static_cast<double>(held_bytes + journal.passing_bytes)};
+  comm.sum(log.task_work);
+  std::array most{log.clock.total(), static_cast<double>(context.team.size()),
+                  static_cast<double>(log.work), static_cast<double>(log.bytes_sent),
+                  static_cast<double>(held_bytes + log.passing_bytes)};
   comm.max(most);
 
   Report report;

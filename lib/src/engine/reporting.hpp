@@ -8,6 +8,6 @@ namespace reactio::detail {
 /// Collective. Joins the ranks' journals, each of which then has the work of every task.
 /// `held_bytes` is the memory that the solver keeps between calls.
 Report make_report(const Context& context, const Settings& settings, std::uint64_t bodies,
-                   std::size_t held_bytes, Journal& journal);
+                   std::size_t held_bytes, CallLog& log);
 
 }  // namespace reactio::detail

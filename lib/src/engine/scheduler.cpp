@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "domain/balance.hpp"
-#include "interact/boundary.hpp"
+#include "interact/essential_tree.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -34,74 +34,74 @@ void tidy(std::vector<Bytes>& outboxes, const Plan& plan, int ranks) {
 }
 
 void send(Exchange& exchange, std::span<const Bytes> outboxes, std::span<const int> receivers,
-          std::size_t senders, Journal& journal) {
-  for (std::size_t i = 0; !journal.trouble && i < receivers.size(); ++i) {
+          std::size_t senders, CallLog& log) {
+  for (std::size_t i = 0; !log.deferred && i < receivers.size(); ++i) {
     exchange.load(i, outboxes[receivers[i]].span());
   }
   exchange.start(senders);
-  journal.bytes_sent += exchange.bytes_sent();
+  log.bytes_sent += exchange.bytes_sent();
 }
 
 }  // namespace
 
 template <class Real>
-void Scheduler<Real>::interact(const Settings& settings, const Scene<Real>& scene,
-                               Journal& journal) {
+void Scheduler<Real>::interact(const Settings& settings, const DualTree<Real>& trees,
+                               CallLog& log) {
   const Team& team = context_.team;
-  Trouble& trouble = journal.trouble;
+  DeferredError& deferred = log.deferred;
   Plan plan;
   std::optional<Ledger<Real>> ledger;
   std::vector<const Task*> inner;
   std::vector<const Task*> crossing;
   std::vector<const Task*> bulk;
   std::vector<Interactions> counts;
-  trouble.attempt([&] {
-    drop_boundaries(scene.sources);
-    plan = make_plan(team, scene);
+  deferred.attempt([&] {
+    drop_boundaries(trees.sources);
+    plan = make_plan(team, trees);
     tidy(outboxes_, plan, context_.comm.size());
-    ledger.emplace(scene.sinks, plan, outboxes_);
+    ledger.emplace(trees.sinks, plan, outboxes_);
     for (const Task& task : plan.tasks) {
       (task.crosses_ranks ? crossing : inner).push_back(&task);
     }
     bulk.resize(plan.tasks.size());
     walkers_.resize(team.size());
     counts.assign(team.size(), {});
-    journal.patches = scene.sinks.top.patches;
-    journal.task_work.assign(journal.patches.size(), 0);
+    log.patches = trees.sinks.top.patches;
+    log.task_work.assign(log.patches.size(), 0);
   });
-  journal.charge(&Phases::interact);
-  trouble.attempt([&] {
-    pack_boundaries(team, scene, plan, outboxes_);
+  log.charge(&Phases::interact);
+  deferred.attempt([&] {
+    pack_boundaries(team, trees, plan, outboxes_);
     boundaries_.inherit_memory(reactions_);
     boundaries_.prepare(plan.borrowers, plan.lenders.size());
     reactions_.prepare(plan.creditors, plan.debtors.size());
   });
-  context_.comm.agree(trouble);
+  context_.comm.agree(deferred);
 
   // Runs tasks until `proceed` says to stop, and removes them from the list.
   const auto run = [&](std::span<const Task* const>& tasks, const auto& proceed) {
-    journal.charge(&Phases::exchange);
-    trouble.attempt([&] {
+    log.charge(&Phases::exchange);
+    deferred.attempt([&] {
       const auto task = [&](std::size_t i, std::size_t thread) {
-        const Interactions done = walkers_[thread].run(scene, *tasks[i], *ledger);
+        const Interactions done = walkers_[thread].run(trees, *tasks[i], *ledger);
         counts[thread] += done;
-        journal.task_work[tasks[i]->patch] =
+        log.task_work[tasks[i]->patch] =
             settings.work_of(done) + tasks[i]->accounts.size() * work_per_account;
       };
       tasks = tasks.subspan(team.run_while(tasks.size(), task, proceed));
     });
-    journal.charge(&Phases::interact);
+    log.charge(&Phases::interact);
   };
   std::span<const Task* const> inner_left = inner;
 
-  send(boundaries_, outboxes_, plan.borrowers, plan.lenders.size(), journal);
+  send(boundaries_, outboxes_, plan.borrowers, plan.lenders.size(), log);
   boundaries_.wait_for_handshakes();
   std::atomic<bool> arrived = boundaries_.poll();
   run(inner_left, [&](std::size_t thread) {
     return !(thread == 0 ? arrived = boundaries_.poll() : arrived.load());
   });
   boundaries_.wait();
-  trouble.attempt([&] { graft_boundaries(team, messages_of(boundaries_), scene.sources.forest); });
+  deferred.attempt([&] { graft_boundaries(team, messages_of(boundaries_), trees.sources.forest); });
   reactions_.inherit_memory(boundaries_);
   for (Bytes& outbox : outboxes_) {
     outbox.clear();
@@ -117,7 +117,7 @@ void Scheduler<Real>::interact(const Settings& settings, const Scene<Real>& scen
   std::span<const Task* const> bulk_left(bulk.begin(), bulk_end);
   inner_left = inner_left.last(kept);
   run(bulk_left, [](std::size_t) { return true; });
-  send(reactions_, outboxes_, plan.creditors, plan.debtors.size(), journal);
+  send(reactions_, outboxes_, plan.creditors, plan.debtors.size(), log);
   run(inner_left, [&](std::size_t thread) {
     if (thread == 0) {
       reactions_.poll();
@@ -126,20 +126,20 @@ void Scheduler<Real>::interact(const Settings& settings, const Scene<Real>& scen
   });
   reactions_.wait();
 
-  trouble.attempt([&] {
+  deferred.attempt([&] {
     for (const std::span<const std::byte> outbox : messages_of(reactions_)) {
       ledger->receive(outbox);
     }
     ledger->settle(team);
   });
-  journal.interactions = plan.top_interactions;
+  log.interactions = plan.top_interactions;
   for (const Interactions& done : counts) {
-    journal.interactions += done;
+    log.interactions += done;
   }
-  journal.work += settings.work_of(plan.top_interactions) +
-                  std::reduce(journal.task_work.begin(), journal.task_work.end());
-  journal.passing_bytes = ledger->peak_bytes();
-  journal.charge(&Phases::exchange);
+  log.work += settings.work_of(plan.top_interactions) +
+              std::reduce(log.task_work.begin(), log.task_work.end());
+  log.passing_bytes = ledger->peak_bytes();
+  log.charge(&Phases::exchange);
 }
 
 template <class Real>

@@ -21,8 +21,8 @@ class Scheduler {
         boundaries_(context.comm, Topic::boundaries),
         reactions_(context.comm, Topic::reactions) {}
 
-  /// Collective. Completes the sinks' sums, or leaves trouble in the journal.
-  void interact(const Settings& settings, const Scene<Real>& scene, Journal& journal);
+  /// Collective. Completes the sinks' sums, or leaves its error in the log.
+  void interact(const Settings& settings, const DualTree<Real>& trees, CallLog& log);
 
   [[nodiscard]] std::size_t bytes() const;
 

@@ -144,7 +144,7 @@ Collected collect_patches(const Team& team, Forest<Real>& forest,
 }  // namespace
 
 template <class Real>
-Collected collect(const Team& team, const Party<Real>& sinks,
+Collected collect(const Team& team, const TreeView<Real>& sinks,
                   std::span<const std::vector<Segment>> segments, bool twins_interact) {
   Forest<Real>& forest = sinks.forest;
   for (Index i = 0; i < sinks.top.cells.size(); ++i) {
@@ -157,9 +157,9 @@ Collected collect(const Team& team, const Party<Real>& sinks,
                             : collect_patches<Real, 4>(team, forest, segments, twins_interact);
 }
 
-template Collected collect(const Team&, const Party<float>&, std::span<const std::vector<Segment>>,
-                           bool);
-template Collected collect(const Team&, const Party<double>&, std::span<const std::vector<Segment>>,
-                           bool);
+template Collected collect(const Team&, const TreeView<float>&,
+                           std::span<const std::vector<Segment>>, bool);
+template Collected collect(const Team&, const TreeView<double>&,
+                           std::span<const std::vector<Segment>>, bool);
 
 }  // namespace reactio::detail

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "interact/scene.hpp"
+#include "interact/dual_tree.hpp"
 #include "support/team.hpp"
 #include "tree/records.hpp"
 
@@ -22,7 +22,7 @@ struct Collected {
 /// Each row has the rules' field columns, as `Real`s. Bodies at one point act on each other
 /// unless they are mere points.
 template <class Real>
-Collected collect(const Team& team, const Party<Real>& sinks,
+Collected collect(const Team& team, const TreeView<Real>& sinks,
                   std::span<const std::vector<Segment>> segments, bool twins_interact);
 
 }  // namespace reactio::detail

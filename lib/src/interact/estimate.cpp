@@ -87,7 +87,7 @@ class Estimator {
       const Real least = sinks_.least_acceleration[cell] = static_cast<Real>(estimate(cell));
       node.acc_weight = weight_for<Real>(threshold_ * least / caution(sinks_, cell));
       node.pot_weight = weight_for<Real>(threshold_ * least_potential_);
-      Real& most = sinks_.outlines[patch_].leaf_acc_weight;
+      Real& most = sinks_.patch_bounds[patch_].leaf_acc_weight;
       most = std::max(most, node.acc_weight);
       return;
     }

@@ -41,7 +41,7 @@ void write(std::span<const StatementLine<Real>> statement, std::byte* to) {
 }  // namespace
 
 template <class Real>
-Ledger<Real>::Ledger(const Party<Real>& sinks, const Plan& plan, std::span<Bytes> outboxes)
+Ledger<Real>::Ledger(const TreeView<Real>& sinks, const Plan& plan, std::span<Bytes> outboxes)
     : sinks_(sinks),
       outboxes_(outboxes),
       outbox_mutexes_(outboxes.size()),

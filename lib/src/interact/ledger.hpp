@@ -36,7 +36,7 @@ class Ledger {
   using Statement = std::span<const StatementLine<Real>>;
 
   /// Statements for other ranks are appended to `outboxes`, which are by rank.
-  Ledger(const Party<Real>& sinks, const Plan& plan, std::span<Bytes> outboxes);
+  Ledger(const TreeView<Real>& sinks, const Plan& plan, std::span<Bytes> outboxes);
 
   /// Any thread may post. The first `sheltered` lines are beyond the reach of other ranks.
   void post(Index account, Index task, Statement statement, std::size_t sheltered);
@@ -76,7 +76,7 @@ class Ledger {
   void add(const StatementLine<Real>& line);
   void catch_up(Account& account, Queue& queue);
 
-  Party<Real> sinks_;
+  TreeView<Real> sinks_;
   std::span<Bytes> outboxes_;
   std::vector<std::mutex> outbox_mutexes_;
   std::deque<Account> accounts_;

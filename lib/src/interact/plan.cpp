@@ -5,8 +5,8 @@
 #include <numeric>
 #include <utility>
 
-#include "interact/horizon.hpp"
-#include "interact/sorter.hpp"
+#include "interact/interaction_lists.hpp"
+#include "interact/opener_search.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -26,26 +26,26 @@ bool takes_pair(Index a, Index b) {
 template <class Real>
 class Planner {
  public:
-  explicit Planner(const Scene<Real>& scene)
-      : scene_(scene),
-        top_(scene.sources.top),
-        forest_(scene.sources.forest),
-        work_(scene.sinks.assignment),
-        horizon_(scene),
+  explicit Planner(const DualTree<Real>& trees)
+      : trees_(trees),
+        top_(trees.sources.top),
+        forest_(trees.sources.forest),
+        work_(trees.sinks.assignment),
+        opener_search_(trees),
         wanted_(top_.cells.size()),
         lenders_(work_.first_patch.size()),
         creditors_(lenders_) {}
 
   Plan plan(const Team& team) {
     for (Index p = 0; p < top_.patches.size(); ++p) {
-      if (scene_.sources.assignment.owner[p] == work_.rank ||
-          (scene_.mode == Mode::mutual && work_.executor[p] == work_.rank)) {
+      if (trees_.sources.assignment.owner[p] == work_.rank ||
+          (trees_.mode == Mode::mutual && work_.executor[p] == work_.rank)) {
         for (Index cell = top_.patches[p].cell; !wanted_[cell]; cell = top_.cells[cell].parent) {
           wanted_[cell] = true;
         }
       }
     }
-    if (scene_.mode == Mode::mutual) {
+    if (trees_.mode == Mode::mutual) {
       descend(0, {}, {});
     } else {
       plan_one_sided();
@@ -66,24 +66,24 @@ class Planner {
     }
     const TopCell& cell = top_.cells[index];
     const List kept = pair_up(index, std::move(partners), visitors);
-    if (scene_.sources.assignment.holds(cell)) {
+    if (trees_.sources.assignment.holds(cell)) {
       note_visitors(index, visitors);
     }
     if (cell.is_patch()) {
-      if (scene_.mode == Mode::mutual && work_.executor[cell.first_patch] == work_.rank) {
+      if (trees_.mode == Mode::mutual && work_.executor[cell.first_patch] == work_.rank) {
         add_task(cell.first_patch, kept);
       }
       return;
     }
-    const std::span<const Index> found = horizon_.openers(index, visitors);
+    const std::span<const Index> found = opener_search_.openers(index, visitors);
     const List openers(found.begin(), found.end());
     for (Index child = cell.first_child; child < cell.first_child + cell.children; ++child) {
       if (wanted_[child]) {
         List child_partners = kept;
         List child_visitors = openers;
-        if (scene_.mode == Mode::mutual) {
+        if (trees_.mode == Mode::mutual) {
           add_siblings(child, child_partners);
-        } else if (scene_.mode == Mode::tree) {
+        } else if (trees_.mode == Mode::tree) {
           add_cousins(child, child_visitors);
         }
         descend(child, std::move(child_partners), std::move(child_visitors));
@@ -96,14 +96,14 @@ class Planner {
     List far;
     List kept;
     while (!queue.empty()) {
-      sorter_.clear();
+      lists_.clear();
       const std::size_t count = queue.size();
-      queue.resize(count + scene_.kernels().lanes);
-      sorter_.sort(scene_.rules(), scene_.kernels(), forest_.nodes[index], forest_.nodes.data(),
-                   std::span(queue).first(count));
-      far.insert(far.end(), sorter_.far.data(), sorter_.far.data() + sorter_.far.size());
+      queue.resize(count + trees_.kernels().lanes);
+      lists_.sort(trees_.rules(), trees_.kernels(), forest_.nodes[index], forest_.nodes.data(),
+                  std::span(queue).first(count));
+      far.insert(far.end(), lists_.far.data(), lists_.far.data() + lists_.far.size());
       queue.clear();
-      sorter_.for_each_close([&](Index partner) {
+      lists_.for_each_close([&](Index partner) {
         if (leads(index, partner)) {
           kept.push_back(partner);
         } else if (top_.cells[partner].is_patch()) {
@@ -150,7 +150,7 @@ class Planner {
   void add_cousins(Index index, List& patches) const {
     const TopCell& parent = top_.cells[top_.cells[index].parent];
     for (Index p = parent.first_patch; parent.covers(p); ++p) {
-      if (!top_.cells[index].covers(p) && is_active(scene_.sinks.top.patches[p].cell)) {
+      if (!top_.cells[index].covers(p) && is_active(trees_.sinks.top.patches[p].cell)) {
         patches.push_back(p);
       }
     }
@@ -159,34 +159,34 @@ class Planner {
   /// Points start from the sources' root, and a tree code's bodies from their ancestors' siblings.
   void plan_one_sided() {
     List active;
-    for (Index p = 0; p < scene_.sinks.top.patches.size(); ++p) {
-      const Index root = scene_.sinks.top.patches[p].cell;
+    for (Index p = 0; p < trees_.sinks.top.patches.size(); ++p) {
+      const Index root = trees_.sinks.top.patches[p].cell;
       if (is_active(root)) {
         active.push_back(p);
       }
       if (is_active(root) && work_.owner[p] == work_.rank) {
-        List partners(scene_.mode == Mode::field ? 1 : 0, 0);
-        for (Index i = root; scene_.mode == Mode::tree && i != 0; i = top_.cells[i].parent) {
+        List partners(trees_.mode == Mode::field ? 1 : 0, 0);
+        for (Index i = root; trees_.mode == Mode::tree && i != 0; i = top_.cells[i].parent) {
           add_siblings(i, partners);
         }
         add_task(p, partners);
         plan_.contributors.push_back({root, {p}});
       }
     }
-    descend(0, {}, scene_.mode == Mode::field ? active : List{});
+    descend(0, {}, trees_.mode == Mode::field ? active : List{});
   }
 
   [[nodiscard]] bool is_active(Index sink) const {
-    return scene_.sinks.forest.nodes[sink].active();
+    return trees_.sinks.forest.nodes[sink].active();
   }
 
   void note_visitors(Index index, List visitors) {
     const TopCell& cell = top_.cells[index];
-    if (cell.is_patch() && scene_.mode == Mode::mutual) {
+    if (cell.is_patch() && trees_.mode == Mode::mutual) {
       visitors.push_back(cell.first_patch);
     }
     std::sort(visitors.begin(), visitors.end());
-    if (scene_.mode == Mode::mutual && is_active(index)) {
+    if (trees_.mode == Mode::mutual && is_active(index)) {
       plan_.contributors.push_back({index, visitors});
     }
     if (cell.is_patch()) {
@@ -196,8 +196,8 @@ class Planner {
 
   void add_task(Index patch, const List& partners) {
     Task task{patch, partners, {}, false};
-    const Index root = scene_.sinks.top.patches[patch].cell;
-    if (scene_.mode == Mode::mutual) {
+    const Index root = trees_.sinks.top.patches[patch].cell;
+    if (trees_.mode == Mode::mutual) {
       reach(task, root);
     } else {
       task.accounts.push_back(root);
@@ -215,15 +215,15 @@ class Planner {
       peers[rank] = true;
       task.crosses_ranks = task.crosses_ranks || rank != work_.rank;
     };
-    if (scene_.mode == Mode::mutual && is_active(index)) {
+    if (trees_.mode == Mode::mutual && is_active(index)) {
       task.accounts.push_back(index);
       work_.for_each_holder(cell, [&](int rank) { involve(creditors_, rank); });
     }
     if (cell.is_patch()) {
-      involve(lenders_, scene_.sources.assignment.owner[cell.first_patch]);
+      involve(lenders_, trees_.sources.assignment.owner[cell.first_patch]);
       return;
     }
-    const bool opens = !horizon_.openers(index, {&task.patch, 1}).empty();
+    const bool opens = !opener_search_.openers(index, {&task.patch, 1}).empty();
     for (Index i = 0; opens && i < cell.children; ++i) {
       reach(task, cell.first_child + i);
     }
@@ -232,14 +232,14 @@ class Planner {
   /// Each side of a pair of top cells is evaluated by the ranks that hold it. That repeats a few
   /// interactions, and spares a round of messages among all ranks.
   void start_locals(const Team& team) {
-    Forest<Real>& sinks = scene_.sinks.forest;
-    const ExpansionKernels<Real>& kernels = scene_.kernels().expansions;
-    std::fill_n(sinks.sums.data(), scene_.sinks.top.cells.size() * kernels.local_stride, Real{0});
+    Forest<Real>& sinks = trees_.sinks.forest;
+    const ExpansionKernels<Real>& kernels = trees_.kernels().expansions;
+    std::fill_n(sinks.sums.data(), trees_.sinks.top.cells.size() * kernels.local_stride, Real{0});
     team.run(far_pairs_.size(), [&](std::size_t i, std::size_t) {
       const auto& [cell, partners] = far_pairs_[i];
       if (is_active(cell)) {
         kernels.cell_cell(
-            scene_.rules(),
+            trees_.rules(),
             {sinks.nodes[cell], sinks.moments_of(cell), &sinks.sums[sinks.cells[cell].locals_at]},
             sinks.arrays(), partners.span(), nullptr, nullptr);
       }
@@ -273,12 +273,12 @@ class Planner {
     return others;
   }
 
-  const Scene<Real>& scene_;
+  const DualTree<Real>& trees_;
   const TopTree& top_;
   const Forest<Real>& forest_;
   const Assignment& work_;
-  Horizon<Real> horizon_;
-  Sorter sorter_;
+  OpenerSearch<Real> opener_search_;
+  InteractionLists lists_;
   std::vector<bool> wanted_;  ///< By top cell: whether this rank has business at or below it.
   Ranks lenders_;
   Ranks creditors_;
@@ -289,11 +289,11 @@ class Planner {
 }  // namespace
 
 template <class Real>
-Plan make_plan(const Team& team, const Scene<Real>& scene) {
-  return Planner<Real>(scene).plan(team);
+Plan make_plan(const Team& team, const DualTree<Real>& trees) {
+  return Planner<Real>(trees).plan(team);
 }
 
-template Plan make_plan(const Team&, const Scene<float>&);
-template Plan make_plan(const Team&, const Scene<double>&);
+template Plan make_plan(const Team&, const DualTree<float>&);
+template Plan make_plan(const Team&, const DualTree<double>&);
 
 }  // namespace reactio::detail

@@ -8,7 +8,7 @@
 
 #include <vector>
 
-#include "interact/scene.hpp"
+#include "interact/dual_tree.hpp"
 #include "support/team.hpp"
 
 namespace reactio::detail {
@@ -40,6 +40,6 @@ struct Plan {
 
 /// Also starts the locals of the top cells that this rank holds, from their well-separated pairs.
 template <class Real>
-Plan make_plan(const Team& team, const Scene<Real>& scene);
+Plan make_plan(const Team& team, const DualTree<Real>& trees);
 
 }  // namespace reactio::detail

@@ -12,19 +12,20 @@ constexpr std::size_t too_few_to_expand = 8;
 }  // namespace
 
 template <class Real>
-Interactions Walker<Real>::run(const Scene<Real>& scene, const Task& task, Ledger<Real>& ledger) {
-  scene_ = &scene;
-  sinks_ = {&scene.sinks.forest, true};
-  sources_ = {&scene.sources.forest, scene.mode == Mode::mutual};
+Interactions Walker<Real>::run(const DualTree<Real>& trees, const Task& task,
+                               Ledger<Real>& ledger) {
+  trees_ = &trees;
+  sinks_ = {&trees.sinks.forest, true};
+  sources_ = {&trees.sources.forest, trees.mode == Mode::mutual};
   counts_ = {};
-  tally_.start(scene);
+  task_sums_.start(trees);
   handed_down_.clear();
   wide_leaves_.clear();
   queue_.clear();
   append_all(queue_, task.partners);
-  descend(scene.sinks.top.patches[task.patch].cell, scene.mode != Mode::field);
+  descend(trees.sinks.top.patches[task.patch].cell, trees.mode != Mode::field);
   split_wide_leaves();
-  tally_.post(task, ledger);
+  task_sums_.post(task, ledger);
   return counts_;
 }
 
@@ -32,30 +33,30 @@ template <class Real>
 void Walker<Real>::descend(Index sink, bool self) {
   const Forest<Real>& forest = *sinks_.forest;
   self = self && forest.nodes[sink].active();
-  if (!self && (queue_.size() == 0 || scene_->mode == Mode::tree)) {
+  if (!self && (queue_.size() == 0 || trees_->mode == Mode::tree)) {
     return;
   }
   sort_partners(sink);
   meet_far(sink);
   if (forest.is_leaf(sink)) {
-    if (sorter_.open_sink.size() > 0) {
-      split_leaf(sinks_, sink, sources_, sorter_.open_sink.span());
+    if (lists_.open_sink.size() > 0) {
+      split_leaf(sinks_, sink, sources_, lists_.open_sink.span());
     }
-    meet_near(sinks_, sink, all_of(forest.open(sink).count), sources_, sorter_.near.span(), self);
+    meet_near(sinks_, sink, all_of(forest.open(sink).count), sources_, lists_.near.span(), self);
     return;
   }
-  if (!self && sorter_.open_sink.size() == 0) {
+  if (!self && lists_.open_sink.size() == 0) {
     return;
   }
 
   const std::size_t base = handed_down_.size();
-  append_all(handed_down_, sorter_.open_sink.span());
+  append_all(handed_down_, lists_.open_sink.span());
   const Cell& cell = forest.open(sink);
   for (Index i = 0; i < cell.count; ++i) {
     queue_.clear();
     append_all(queue_, handed_down_.span().subspan(base));
     if (self) {
-      append_range(queue_, cell.first, scene_->mode == Mode::tree ? i : 0);
+      append_range(queue_, cell.first, trees_->mode == Mode::tree ? i : 0);
       append_range(queue_, cell.first + i + 1, cell.count - i - 1);
     }
     descend(static_cast<Index>(cell.first) + i, self);
@@ -63,26 +64,26 @@ void Walker<Real>::descend(Index sink, bool self) {
   handed_down_.resize(base);
 }
 
-/// Empties the queue into the sorter's lists, opening partners as needed.
+/// Empties the queue into the interaction lists, opening partners as needed.
 template <class Real>
 void Walker<Real>::sort_partners(Index sink) {
   const Forest<Real>& sources = *sources_.forest;
   const Node<Real>& node = sinks_.forest->nodes[sink];
-  sorter_.clear();
-  if (scene_->mode == Mode::tree) {
-    append_all(sorter_.open_sink, queue_.span());
+  lists_.clear();
+  if (trees_->mode == Mode::tree) {
+    append_all(lists_.open_sink, queue_.span());
     return;
   }
   while (queue_.size() > 0) {
-    sorter_.open_partner.clear();
-    sorter_.sort(scene_->rules(), scene_->kernels(), node, sources.nodes.data(), queue_.span());
+    lists_.open_partner.clear();
+    lists_.sort(trees_->rules(), trees_->kernels(), node, sources.nodes.data(), queue_.span());
     queue_.clear();
-    for (const Index partner : sorter_.open_partner.span()) {
+    for (const Index partner : lists_.open_partner.span()) {
       const Cell& cell = sources.open(partner);
       if (!sources.is_leaf(partner)) {
         append_range(queue_, cell.first, cell.count);
       } else if (node.is_leaf() && node.population < too_few_to_expand) {
-        *sorter_.near.extend(1) = partner;
+        *lists_.near.extend(1) = partner;
       } else {
         wide_leaves_.emplace_back(partner, sink);
       }
@@ -92,20 +93,20 @@ void Walker<Real>::sort_partners(Index sink) {
 
 template <class Real>
 void Walker<Real>::meet_far(Index sink) {
-  const std::span<const Index> partners = sorter_.far.span();
+  const std::span<const Index> partners = lists_.far.span();
   if (partners.empty()) {
     return;
   }
   Index own = 0;
-  tally_.find_locals({&sink, 1}, &own);
+  task_sums_.find_locals({&sink, 1}, &own);
   slots_.resize(partners.size());
   if (sources_.takes_results) {
-    tally_.find_locals(partners, slots_.data());
+    task_sums_.find_locals(partners, slots_.data());
   }
   const Forest<Real>& forest = *sinks_.forest;
-  scene_->kernels().expansions.cell_cell(
-      scene_->rules(), {forest.nodes[sink], forest.moments_of(sink), sums_at(own)},
-      sources_.forest->arrays(), partners, sources_.takes_results ? tally_.sums() : nullptr,
+  trees_->kernels().expansions.cell_cell(
+      trees_->rules(), {forest.nodes[sink], forest.moments_of(sink), sums_at(own)},
+      sources_.forest->arrays(), partners, sources_.takes_results ? task_sums_.sums() : nullptr,
       slots_.data());
   counts_.cell_cell += partners.size();
 }
@@ -121,7 +122,7 @@ void Walker<Real>::meet_near(Role role, Index leaf, BodyMask chosen, Role partne
   const Index own = field_slot(role, leaf);
   slots_.resize(partners.size());
   if (partner_role.takes_results) {
-    tally_.find_fields(partners, slots_.data());
+    task_sums_.find_fields(partners, slots_.data());
   } else {
     std::fill_n(slots_.data(), partners.size(), 0);
   }
@@ -131,8 +132,8 @@ void Walker<Real>::meet_near(Role role, Index leaf, BodyMask chosen, Role partne
     runs_[i] = partner_role.forest->run(partners[i], sums_at(slots_[i]));
     others += runs_[i].count;
   }
-  scene_->kernels().body_body(
-      scene_->rules(),
+  trees_->kernels().body_body(
+      trees_->rules(),
       {role.forest->nodes[leaf], role.forest->run(leaf, sums_at(own)), chosen, self, runs_},
       scratch_);
   const auto count = static_cast<std::uint64_t>(std::popcount(chosen));
@@ -159,22 +160,22 @@ void Walker<Real>::split_wide_leaves() {
 template <class Real>
 void Walker<Real>::split_leaf(Role role, Index leaf, Role cell_role, std::span<const Index> cells) {
   SplitLeaf<Real> split{role.forest->nodes[leaf], role.forest->run(leaf, nullptr)};
-  splitter_.sort(scene_->rules(), scene_->kernels(), split, *cell_role.forest,
+  splitter_.sort(trees_->rules(), trees_->kernels(), split, *cell_role.forest,
                  cell_role.takes_results, cells);
 
   const std::span<const Index> far = splitter_.far_cells.span();
   const Index own = field_slot(role, leaf);
   slots_.resize(far.size());
   if (cell_role.takes_results) {
-    tally_.find_locals(far, slots_.data());
+    task_sums_.find_locals(far, slots_.data());
   }
   for (const BodyMask chosen : splitter_.far_choices.span()) {
     counts_.cell_body += static_cast<std::uint64_t>(std::popcount(chosen));
   }
   split.bodies.field = sums_at(own);
-  scene_->kernels().expansions.cell_bodies(
-      scene_->rules(), split, cell_role.forest->arrays(), far, splitter_.far_choices.data(),
-      cell_role.takes_results ? tally_.sums() : nullptr, slots_.data());
+  trees_->kernels().expansions.cell_bodies(
+      trees_->rules(), split, cell_role.forest->arrays(), far, splitter_.far_choices.data(),
+      cell_role.takes_results ? task_sums_.sums() : nullptr, slots_.data());
 
   splitter_.for_each_near_group([&](BodyMask chosen, std::span<const Index> leaves) {
     meet_near(role, leaf, chosen, cell_role, leaves, false);

@@ -8,9 +8,9 @@
 
 #include <vector>
 
+#include "interact/interaction_lists.hpp"
 #include "interact/leaf_splitter.hpp"
-#include "interact/sorter.hpp"
-#include "interact/tally.hpp"
+#include "interact/task_sums.hpp"
 
 namespace reactio::detail {
 
@@ -18,12 +18,12 @@ namespace reactio::detail {
 template <class Real>
 class Walker {
  public:
-  Interactions run(const Scene<Real>& scene, const Task& task, Ledger<Real>& ledger);
+  Interactions run(const DualTree<Real>& trees, const Task& task, Ledger<Real>& ledger);
 
-  [[nodiscard]] std::size_t bytes() const { return bytes_of(tally_, scratch_, handed_down_); }
+  [[nodiscard]] std::size_t bytes() const { return bytes_of(task_sums_, scratch_, handed_down_); }
 
  private:
-  /// A node of the sinks or the sources. The tally is given those that take results.
+  /// A node of the sinks or the sources. Only those that take results get sums.
   struct Role {
     const Forest<Real>* forest;
     bool takes_results;
@@ -40,19 +40,19 @@ class Walker {
   Index field_slot(Role role, Index leaf) {
     Index slot = 0;
     if (role.takes_results) {
-      tally_.find_fields({&leaf, 1}, &slot);
+      task_sums_.find_fields({&leaf, 1}, &slot);
     }
     return slot;
   }
-  Real* sums_at(Index slot) { return slot == 0 ? nullptr : tally_.sums() + slot; }
+  Real* sums_at(Index slot) { return slot == 0 ? nullptr : task_sums_.sums() + slot; }
 
-  const Scene<Real>* scene_ = nullptr;
+  const DualTree<Real>* trees_ = nullptr;
   Role sinks_{};
   Role sources_{};
   Interactions counts_;
 
-  Tally<Real> tally_;
-  Sorter sorter_;
+  TaskSums<Real> task_sums_;
+  InteractionLists lists_;
   Buffer<Index> queue_;        ///< The present sink's partners, not yet sorted.
   Buffer<Index> handed_down_;  ///< A stack of the lists that the sink's ancestors hand on.
   LeafSplitter<Real> splitter_;

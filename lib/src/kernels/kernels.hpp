@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "kernels/operands.hpp"
-#include "kernels/outline.hpp"
+#include "kernels/patch_bounds.hpp"
 
 namespace reactio::detail {
 
@@ -13,7 +13,7 @@ namespace reactio::detail {
 inline constexpr double split_ratio = 3;
 
 /// Where `classify` appends each partner. Every list needs room for a whole vector more.
-struct Verdicts {
+struct ListEnds {
   Index* far;           ///< Well separated.
   Index* near;          ///< Two leaves of like size.
   Index* open_sink;     ///< The sink must be split.
@@ -53,7 +53,7 @@ struct Kernels {
   std::size_t lanes;
   /// Sorts the partners of a sink, dropping pairs in which nothing is active.
   void (*classify)(const Rules&, const Node<Real>& sink, const Node<Real>* nodes,
-                   std::span<const Index> partners, Verdicts& ends);
+                   std::span<const Index> partners, ListEnds& ends);
   /// Those of the chosen bodies that are well separated from the cell.
   BodyMask (*far_bodies)(const Rules&, SplitLeaf<Real> leaf, BodyMask chosen,
                          const Node<Real>& cell, bool cell_takes_results);

@@ -7,8 +7,8 @@
 
 #include <cmath>
 
-#include "kernels/criterion-inl.hpp"
-#include "kernels/stand_in-inl.hpp"
+#include "kernels/acceptance-inl.hpp"
+#include "kernels/worst_case-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace reactio::detail::HWY_NAMESPACE {
@@ -36,10 +36,10 @@ HWY_INLINE Mask<Real> choose(Mask<Real> condition, Mask<Real> yes, Mask<Real> no
 
 template <class Real>
 void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real>* nodes,
-              std::span<const Index> partners, Verdicts& verdicts) {
+              std::span<const Index> partners, ListEnds& list_ends) {
   // Copies, which the stores below cannot alias.
   const Rules rules = shared_rules;
-  Verdicts ends = verdicts;
+  ListEnds ends = list_ends;
   const Side<Real> a = side_of(sink);
   const bool sink_is_leaf = sink.is_leaf();
   for (std::size_t first = 0; first < partners.size(); first += lanes<Real>) {
@@ -54,7 +54,7 @@ void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real
     const Side<Real> b = lane.side();
     const Mask<Real> wanted = hn::And(first_lanes<Real>(partners.size() - first),
                                       a.acc_weight + b.acc_weight > splat<Real>(0));
-    const Judgement<Real> verdict = judge<Real>(rules, lane.separation(sink), a, b);
+    const Acceptance<Real> verdict = acceptance_criterion<Real>(rules, lane.separation(sink), a, b);
     const Mask<Real> close = hn::AndNot(verdict.far, wanted);
 
     // The larger node is split; but of two leaves only one that is much the larger.
@@ -78,7 +78,7 @@ void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real
       keep<Real>(indices, hn::AndNot(hn::Or(open_partner, open_sink), close), ends.near);
     }
   }
-  verdicts = ends;
+  list_ends = ends;
 }
 
 template <class Real>
@@ -92,7 +92,8 @@ BodyMask far_bodies(const Rules& rules, SplitLeaf<Real> leaf, BodyMask chosen,
   BodyMask far = 0;
   for (std::size_t first = 0; first < leaf.bodies.count; first += lanes<Real>) {
     const BodyLanes<Real> lane(rules, leaf, chosen, first, centre);
-    far |= bits_of<Real>(judge<Real>(rules, lane.separation, lane.side, b).far) << first;
+    far |= bits_of<Real>(acceptance_criterion<Real>(rules, lane.separation, lane.side, b).far)
+           << first;
   }
   return far & chosen;
 }
@@ -102,10 +103,10 @@ Index* openers(const Rules& rules, const Node<Real>& cell, const Visitors<Real>&
                Index* patches) {
   const Side<Real> a = side_of(cell);
   for (std::size_t first = 0; first < visitors.patches.size(); first += lanes<Real>) {
-    const StandIns<Real> b(rules, cell, visitors, first);
+    const WorstCaseNodes<Real> b(rules, cell, visitors, first);
     const Mask<Real> wanted = hn::And(first_lanes<Real>(visitors.patches.size() - first),
                                       a.acc_weight + b.side.acc_weight > splat<Real>(0));
-    const Mask<Real> far = judge<Real>(rules, b.separation, a, b.side).far;
+    const Mask<Real> far = acceptance_criterion<Real>(rules, b.separation, a, b.side).far;
     keep<Real>(&visitors.patches[first], hn::AndNot(far, wanted), patches);
   }
   return patches;

@@ -23,20 +23,20 @@ class Builder<Real>::Growth {
         stride_(forest.kernels.expansions.moment_stride),
         next_body_(patch.first_record * forest.rules.body_columns()) {}
 
-  void grow_all(Box& box, Outline<Real>& outline) {
+  void grow_all(Box& box, PatchBounds<Real>& bounds) {
     tree_.field_length = 0;
     resize(1);
     grow(0, 0, order_.size());
 
     box = boxes_[0];
-    outline = {};
+    bounds = {};
     const Vec3 centre = tree_.nodes[0].centre();
     for (std::size_t k = 0; k < 3; ++k) {
-      outline.low[k] = static_cast<Real>(box.low[k] - centre[k]);
-      outline.high[k] = static_cast<Real>(box.high[k] - centre[k]);
+      bounds.low[k] = static_cast<Real>(box.low[k] - centre[k]);
+      bounds.high[k] = static_cast<Real>(box.high[k] - centre[k]);
     }
     for (const Node<Real>& node : tree_.nodes.span()) {
-      outline.include(node);
+      bounds.include(node);
     }
   }
 
@@ -169,13 +169,14 @@ void Builder<Real>::build_patches(const Team& team, const TopTree& top,
   forest.bodies.reset(forest.own_bodies);
   forest.records.reset(records);
   forest.boxes.reset(top.patches.size());
-  forest.outlines.reset(top.patches.size());
+  forest.patch_bounds.reset(top.patches.size());
   subtrees_.resize(forest.patches.size());
   workspaces_.resize(team.size());
   team.run(forest.patches.size(), [&](std::size_t p, std::size_t thread) {
     workspaces_[thread].order.start(format, segments[p]);
     Growth(forest, forest.patches[p], subtrees_[p], workspaces_[thread], format, leaf_size)
-        .grow_all(forest.boxes[assignment.begin() + p], forest.outlines[assignment.begin() + p]);
+        .grow_all(forest.boxes[assignment.begin() + p],
+                  forest.patch_bounds[assignment.begin() + p]);
   });
 
   const std::size_t local_stride = forest.kernels.expansions.local_stride;

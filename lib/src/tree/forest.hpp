@@ -60,7 +60,7 @@ struct Forest {
 
   // For every rank's patches.
   Buffer<Box> boxes;
-  Buffer<Outline<Real>> outlines;
+  Buffer<PatchBounds<Real>> patch_bounds;
 
   // For this rank's patches alone.
   std::vector<LocalPatch> patches;
@@ -117,7 +117,7 @@ struct Forest {
   }
 
   [[nodiscard]] std::size_t bytes() const {
-    return bytes_of(nodes, cells, moments, bodies, boxes, outlines, records, least_acceleration,
+    return bytes_of(nodes, cells, moments, bodies, boxes, patch_bounds, records, least_acceleration,
                     exposure, sums);
   }
 };

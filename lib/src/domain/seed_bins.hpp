@@ -12,8 +12,8 @@ namespace reactio::detail {
 
 /// The first keys of cubes that tile the frame: the leaves of an oct-tree that tells the earlier
 /// patches apart, and goes a level further into those that were nearly full.
-std::vector<Key> foresee_bins(const Frame& frame, std::span<const TopPatch> earlier,
-                              std::uint64_t patch_limit);
+std::vector<Key> seed_bins(const Frame& frame, std::span<const TopPatch> earlier,
+                           std::uint64_t patch_limit);
 
 /// The bins of some keys, none below the first. Unlike std::upper_bound, the searches have no
 /// branch to mispredict, and run side by side.

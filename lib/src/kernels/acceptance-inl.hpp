@@ -3,11 +3,11 @@
 // The test is symmetric to the bit, because two ranks may each apply it to one pair. It is also
 // monotonic: a pair that passes still passes when further apart, or when either node is smaller,
 // lighter, smoother, less demanding or more even in its softening. Boundary cells rely on that.
-#if defined(REACTIO_CRITERION_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef REACTIO_CRITERION_INL
-#undef REACTIO_CRITERION_INL
+#if defined(REACTIO_ACCEPTANCE_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef REACTIO_ACCEPTANCE_INL
+#undef REACTIO_ACCEPTANCE_INL
 #else
-#define REACTIO_CRITERION_INL
+#define REACTIO_ACCEPTANCE_INL
 #endif
 
 #include "kernels/kernels.hpp"
@@ -18,7 +18,7 @@ HWY_BEFORE_NAMESPACE();
 namespace reactio::detail::HWY_NAMESPACE {
 
 template <class Real>
-struct Judgement {
+struct Acceptance {
   Mask<Real> far;
   Mask<Real> uneven;  ///< Refused only because the softening varies too much.
 };
@@ -69,8 +69,8 @@ HWY_INLINE Vec<Real> coherence(const Rules& rules, Vec<Real> strictness) {
 }
 
 template <class Real>
-HWY_INLINE Judgement<Real> judge(const Rules& rules, const Vecs<Real, 3>& r, const Side<Real>& a,
-                                 const Side<Real>& b) {
+HWY_INLINE Acceptance<Real> acceptance_criterion(const Rules& rules, const Vecs<Real, 3>& r,
+                                                 const Side<Real>& a, const Side<Real>& b) {
   constexpr double least_square = sizeof(Real) == sizeof(float) ? 1e-18 : 1e-150;
   const Vec<Real> zero = splat<Real>(0);
   const Vec<Real> one = splat<Real>(1);

@@ -12,12 +12,12 @@ namespace reactio::detail {
 /// Appends to the messages, which are by rank, for each of the plan's borrowers. Sets the
 /// exposure of the sources' cells.
 template <class Real>
-void pack_boundaries(const Team& team, const Scene<Real>& scene, const Plan& plan,
+void pack_boundaries(const Team& team, const DualTree<Real>& trees, const Plan& plan,
                      std::span<Bytes> messages);
 
 /// Removes the boundary cells of an earlier evaluation.
 template <class Real>
-void drop_boundaries(const Party<Real>& sources);
+void drop_boundaries(const TreeView<Real>& sources);
 
 /// Hangs the cells of these messages under their patches' roots.
 template <class Real>

@@ -11,7 +11,7 @@ namespace reactio::detail {
 
 /// Kernels load it as they do a Node, so the order of its members matters.
 template <class Real>
-struct Outline {
+struct PatchBounds {
   std::array<Real, 3> low{};  ///< Corners of the box, from the centre of the patch's root.
   std::array<Real, 3> high{};
   // The most of any leaf. A rough mass is a mass times its roughness.
@@ -52,7 +52,7 @@ struct Outline {
 /// Patches whose tasks come to a cell. Both lists need room for a vector beyond their ends.
 template <class Real>
 struct Visitors {
-  const Outline<Real>* outlines;
+  const PatchBounds<Real>* patch_bounds;
   const Node<Real>* nodes;
   std::span<const Index> patches;
   const Index* roots;  ///< Of the same patches.

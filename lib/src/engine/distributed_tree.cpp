@@ -1,4 +1,4 @@
-#include "engine/cloud.hpp"
+#include "engine/distributed_tree.hpp"
 
 #include <cstring>
 #include <limits>
@@ -58,14 +58,14 @@ void write_results(const Real* rows, std::size_t columns, std::span<const Index>
 
 template <class Real>
 template <class Write, class Read>
-void Cloud<Real>::share_patches(std::size_t record_bytes, Journal& journal, const Write& write,
-                                const Read& read) {
+void DistributedTree<Real>::share_patches(std::size_t record_bytes, CallLog& log,
+                                          const Write& write, const Read& read) {
   const Communicator& comm = context_.comm;
   const Assignment& assignment = partition_.assignment();
   const std::vector<TopPatch>& patches = partition_.top().patches;
   std::vector<int> counts;
   std::vector<int> starts;
-  journal.trouble.attempt([&] {
+  log.deferred.attempt([&] {
     for (int rank = 0; rank < comm.size(); ++rank) {
       starts.push_back(static_cast<int>(assignment.first_patch[rank]));
       counts.push_back(static_cast<int>(assignment.first_patch[rank + 1]) - starts.back());
@@ -77,7 +77,7 @@ void Cloud<Real>::share_patches(std::size_t record_bytes, Journal& journal, cons
     }
     shared_.resize(patches.size() * record_bytes);
   });
-  comm.agree(journal.trouble);
+  comm.agree(log.deferred);
   comm.share(shared_.data(), record_bytes, counts, starts);
   Reader reader(shared_.span());
   for (Index p = 0; p < patches.size(); ++p) {
@@ -86,77 +86,79 @@ void Cloud<Real>::share_patches(std::size_t record_bytes, Journal& journal, cons
 }
 
 template <class Real>
-void Cloud<Real>::build(const Settings& settings, const Bodies& bodies, const Survey& survey,
-                        const WorkMap& work, bool share_tasks, Journal& journal) {
+void DistributedTree<Real>::build(const Settings& settings, const Bodies& bodies,
+                                  const Survey& survey, const WorkMap& work, bool share_tasks,
+                                  CallLog& log) {
   const Rules& rules = forest_.rules = settings.rules;
   forest_.kernels = select_kernels<Real>(context_.target, rules);
   const RecordFormat format{rules.softening_varies, survey.has_demands};
   partition_.distribute(context_.team, Input(context_.options, bodies, format, settings.units),
                         survey,
                         {settings.patch_limit, rules.field_columns() * sizeof(Real), share_tasks},
-                        work, journal.trouble);
-  journal.bodies_moved = partition_.bodies_sent();
-  journal.charge(&Phases::partition);
+                        work, log.deferred);
+  log.bodies_moved = partition_.bodies_sent();
+  log.charge(&Phases::partition);
 
-  journal.trouble.attempt([&] {
+  log.deferred.attempt([&] {
     builder_.build_patches(context_.team, partition_.top(), partition_.assignment(), format,
                            partition_.segments(), settings.leaf_size, forest_);
-    journal.work += forest_.records.size() * work_per_body;
+    log.work += forest_.records.size() * work_per_body;
   });
   const std::size_t stride = forest_.kernels.expansions.moment_stride;
   share_patches(
-      sizeof(Node<Real>) + sizeof(Box) + sizeof(Outline<Real>) + stride * sizeof(Real), journal,
+      sizeof(Node<Real>) + sizeof(Box) + sizeof(PatchBounds<Real>) + stride * sizeof(Real), log,
       [&](Index patch, Index root) {
         append(shared_, &forest_.nodes[root]);
         append(shared_, &forest_.boxes[patch]);
-        append(shared_, &forest_.outlines[patch]);
+        append(shared_, &forest_.patch_bounds[patch]);
         append(shared_, forest_.moments_of(root), stride);
       },
       [&](Reader& reader, Index patch, Index root) {
         reader.read(&forest_.nodes[root], 1);
         reader.read(&forest_.boxes[patch], 1);
-        reader.read(&forest_.outlines[patch], 1);
+        reader.read(&forest_.patch_bounds[patch], 1);
         reader.read(forest_.moments_of(root), stride);
       });
-  journal.trouble.attempt([&] { Builder<Real>::build_top(partition_.top(), forest_); });
-  journal.charge(&Phases::build);
+  log.deferred.attempt([&] { Builder<Real>::build_top(partition_.top(), forest_); });
+  log.charge(&Phases::build);
 }
 
 template <class Real>
-void Cloud<Real>::weigh(const Settings& settings, Cloud& sources, Journal& journal) {
+void DistributedTree<Real>::weigh(const Settings& settings, DistributedTree& sources,
+                                  CallLog& log) {
   if (!settings.rules.error_controlled) {
     return;
   }
-  journal.trouble.attempt([&] {
+  log.deferred.attempt([&] {
     weigh_patches(context_.team, partition_.assignment(), sources.partition_.top(), sources.forest_,
                   forest_);
   });
   share_patches(
-      4 * sizeof(Real), journal,
+      4 * sizeof(Real), log,
       [&](Index patch, Index root) {
         append(shared_, &forest_.least_acceleration[root]);
         append(shared_, &forest_.nodes[root].acc_weight);
         append(shared_, &forest_.nodes[root].pot_weight);
-        append(shared_, &forest_.outlines[patch].leaf_acc_weight);
+        append(shared_, &forest_.patch_bounds[patch].leaf_acc_weight);
       },
       [&](Reader& reader, Index patch, Index root) {
         reader.read(&forest_.least_acceleration[root], 1);
         reader.read(&forest_.nodes[root].acc_weight, 1);
         reader.read(&forest_.nodes[root].pot_weight, 1);
-        reader.read(&forest_.outlines[patch].leaf_acc_weight, 1);
+        reader.read(&forest_.patch_bounds[patch].leaf_acc_weight, 1);
       });
   weigh_top(partition_.top(), forest_);
-  journal.charge(&Phases::estimate);
+  log.charge(&Phases::estimate);
 }
 
 template <class Real>
-bool Cloud<Real>::collect(const Settings& settings, const Survey& survey, bool twins_interact,
-                          Journal& journal) {
+bool DistributedTree<Real>::collect(const Settings& settings, const Survey& survey,
+                                    bool twins_interact, CallLog& log) {
   Collected collected;
   bool overflowed = false;
-  journal.trouble.attempt([&] {
-    collected = detail::collect(context_.team, party(), partition_.segments(), twins_interact);
-    journal.coincident_bodies = collected.coincident_bodies;
+  log.deferred.attempt([&] {
+    collected = detail::collect(context_.team, view(), partition_.segments(), twins_interact);
+    log.coincident_bodies = collected.coincident_bodies;
     overflowed = !std::isfinite(collected.largest[0] + collected.largest[1] + collected.largest[2]);
     if (!(overflowed && settings.may_retry)) {
       check_range<Real>(collected, survey, settings.units, context_.options.G);
@@ -166,7 +168,7 @@ bool Cloud<Real>::collect(const Settings& settings, const Survey& survey, bool t
   NetForce net{};
   if (settings.may_retry) {
     share_patches(
-        sizeof(NetForce) + sizeof overflowed, journal,
+        sizeof(NetForce) + sizeof overflowed, log,
         [&](Index patch, Index) {
           append(shared_, &collected.net_force[patch - partition_.assignment().begin()]);
           append(shared_, &overflowed);
@@ -177,30 +179,30 @@ bool Cloud<Real>::collect(const Settings& settings, const Survey& survey, bool t
           overflowed = reader.read<bool>() || overflowed;
         });
   } else {
-    context_.comm.agree(journal.trouble);
+    context_.comm.agree(log.deferred);
   }
-  journal.charge(&Phases::collect);
+  log.charge(&Phases::collect);
   constexpr double promised = 0.99e-7;
   const double force = std::sqrt(net[0] * net[0] + net[1] * net[1] + net[2] * net[2]);
   return !overflowed && (force <= promised * net[3] || survey.has_inactive);
 }
 
 template <class Real>
-void Cloud<Real>::deliver(const Settings& settings, const Bodies& bodies, const Fields& fields,
-                          Journal& journal) {
+void DistributedTree<Real>::deliver(const Settings& settings, const Bodies& bodies,
+                                    const Fields& fields, CallLog& log) {
   const double G = context_.options.G;
   const Units& units = settings.units;
   partition_.return_results();
-  journal.bytes_sent += partition_.bytes_sent();
+  log.bytes_sent += partition_.bytes_sent();
   context_.team.sweep(bodies.count, [&](std::size_t, std::size_t begin, std::size_t end) {
     write_results(reinterpret_cast<const Real*>(partition_.rows()), settings.rules.field_columns(),
                   partition_.row_numbers(), begin, end, bodies.active, fields,
                   {units.field(G, 0), units.field(G, 1), units.field(G, 2)});
   });
-  journal.charge(&Phases::deliver);
+  log.charge(&Phases::deliver);
 }
 
-template class Cloud<float>;
-template class Cloud<double>;
+template class DistributedTree<float>;
+template class DistributedTree<double>;
 
 }  // namespace reactio::detail

@@ -1,11 +1,11 @@
 // A patch's stand-in before a cell: the worst node in the patch that could make the walk open the
 // cell, at the nearest point of the patch's box. As the criterion is monotonic, a cell that is well
 // separated from the stand-in is never opened.
-#if defined(REACTIO_STAND_IN_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef REACTIO_STAND_IN_INL
-#undef REACTIO_STAND_IN_INL
+#if defined(REACTIO_WORST_CASE_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef REACTIO_WORST_CASE_INL
+#undef REACTIO_WORST_CASE_INL
 #else
-#define REACTIO_STAND_IN_INL
+#define REACTIO_WORST_CASE_INL
 #endif
 
 #include <cmath>
@@ -19,41 +19,41 @@ namespace reactio::detail::HWY_NAMESPACE {
 
 /// One patch to a lane.
 template <class Real>
-class StandIns {
+class WorstCaseNodes {
  public:
   Side<Real> side;
   Vecs<Real, 3> separation;
 
-  HWY_INLINE StandIns(const Rules& rules, const Node<Real>& cell, const Visitors<Real>& visitors,
-                      std::size_t first) {
+  HWY_INLINE WorstCaseNodes(const Rules& rules, const Node<Real>& cell,
+                            const Visitors<Real>& visitors, std::size_t first) {
     const std::size_t left = visitors.patches.size() - first;
     NodeLanes<Real> root;
     root.template gather_from<members>(visitors.nodes,
                                        Rows<Real>(&visitors.roots[first], left).data());
-    Vecs<Real, members> outline;
-    gather<members, members>(visitors.outlines->low.data(),
-                             Rows<Real>(&visitors.patches[first], left).data(), outline.data());
+    Vecs<Real, members> bounds;
+    gather<members, members>(visitors.patch_bounds->low.data(),
+                             Rows<Real>(&visitors.patches[first], left).data(), bounds.data());
     side = root.side();
-    separation = {distance(cell, root.separation(cell), outline), splat<Real>(0), splat<Real>(0)};
+    separation = {distance(cell, root.separation(cell), bounds), splat<Real>(0), splat<Real>(0)};
     if (visitors.come_as_bodies) {
       side.radius = side.roughness = splat<Real>(0);
     } else {
-      take_worst(rules, cell, outline);
+      take_worst(rules, cell, bounds);
     }
   }
 
  private:
-  static constexpr std::size_t members = sizeof(Outline<Real>) / sizeof(Real);
+  static constexpr std::size_t members = sizeof(PatchBounds<Real>) / sizeof(Real);
   static constexpr double margin = 1.01;  // For rounding, here and in the criterion.
 
   static HWY_INLINE Vec<Real> distance(const Node<Real>& cell, const Vecs<Real, 3>& offset,
-                                       const Vecs<Real, members>& outline) {
+                                       const Vecs<Real, members>& bounds) {
     const Vec<Real> zero = splat<Real>(0);
     Vecs<Real, 3> outside;
     Vec<Real> rounding = zero;
     REACTIO_UNROLL
     for (std::size_t k = 0; k < 3; ++k) {
-      outside[k] = hn::Max(hn::Max(outline[k] - offset[k], offset[k] - outline[3 + k]), zero);
+      outside[k] = hn::Max(hn::Max(bounds[k] - offset[k], offset[k] - bounds[3 + k]), zero);
       rounding =
           hn::MulAdd(hn::Abs(offset[k]), splat<Real>(4 * std::numeric_limits<Real>::epsilon()),
                      rounding + splat<Real>(1e-14 * std::abs(cell.high[k])));
@@ -63,10 +63,10 @@ class StandIns {
   }
 
   HWY_INLINE void take_worst(const Rules& rules, const Node<Real>& cell,
-                             const Vecs<Real, members>& outline) {
+                             const Vecs<Real, members>& bounds) {
     auto [x0, y0, z0, x1, y1, z1, leaf_radius, leaf_mass, leaf_rough_mass, leaf_acc_weight,
           inner_radius, inner_mass, inner_rough_mass, inner_density, inner_rough_density,
-          least_inner_radius] = outline;
+          least_inner_radius] = bounds;
     if (!rules.softening_varies) {
       // A cell is opened by narrower ones, and a leaf by leaves up to `split_ratio` times as wide.
       leaf_radius =

@@ -1,4 +1,4 @@
-#include "domain/foresight.hpp"
+#include "domain/seed_bins.hpp"
 
 #include <algorithm>
 
@@ -26,8 +26,8 @@ void tile(Key first, int bits, int axes, std::span<const TopPatch> patches,
 
 }  // namespace
 
-std::vector<Key> foresee_bins(const Frame& frame, std::span<const TopPatch> earlier,
-                              std::uint64_t patch_limit) {
+std::vector<Key> seed_bins(const Frame& frame, std::span<const TopPatch> earlier,
+                           std::uint64_t patch_limit) {
   std::vector<Key> bins;
   tile(0, frame.levels() * frame.axes(), frame.axes(), earlier, patch_limit - patch_limit / 16,
        bins);

@@ -1,11 +1,11 @@
-#include "interact/boundary.hpp"
+#include "interact/essential_tree.hpp"
 
 #include <algorithm>
 #include <deque>
 #include <mutex>
 #include <utility>
 
-#include "interact/horizon.hpp"
+#include "interact/opener_search.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -21,20 +21,20 @@ struct Header {
 template <class Real>
 class Pruner {
  public:
-  Pruner(const Scene<Real>& scene, const Plan& plan)
-      : scene_(scene),
-        forest_(scene.sources.forest),
+  Pruner(const DualTree<Real>& trees, const Plan& plan)
+      : trees_(trees),
+        forest_(trees.sources.forest),
         plan_(plan),
-        horizon_(scene),
-        opened_(scene.sinks.assignment.first_patch.size()) {}
+        opener_search_(trees),
+        opened_(trees.sinks.assignment.first_patch.size()) {}
 
   /// Calls deliver(borrower, write), where write(message) appends that borrower's part.
   template <class Deliver>
   void prune(const Visits& visits, const Deliver& deliver) {
-    const Assignment& work = scene_.sinks.assignment;
-    const Index patch = scene_.sources.top.cells[visits.cell].first_patch;
+    const Assignment& work = trees_.sinks.assignment;
+    const Index patch = trees_.sources.top.cells[visits.cell].first_patch;
     // The rank that runs the patch's own task needs all of it.
-    const int host = scene_.mode == Mode::mutual ? work.executor[patch] : work.rank;
+    const int host = trees_.mode == Mode::mutual ? work.executor[patch] : work.rank;
     if (host != work.rank) {
       open_all(visits.cell, opened_[host]);
     }
@@ -43,7 +43,7 @@ class Pruner {
         visits.patches.begin(), visits.patches.end(), std::back_inserter(visitors_),
         [&](Index p) { return work.executor[p] != work.rank && work.executor[p] != host; });
     follow(visits.cell, 0);
-    const LocalPatch& own = forest_.patches[patch - scene_.sources.assignment.begin()];
+    const LocalPatch& own = forest_.patches[patch - trees_.sources.assignment.begin()];
     for (const int borrower : plan_.borrowers) {
       if (!opened_[borrower].empty()) {
         deliver(borrower, [&](Bytes& message) { write(own, opened_[borrower], message); });
@@ -69,9 +69,9 @@ class Pruner {
     if (begin == end) {
       return;
     }
-    for (const Index patch : horizon_.openers(index, std::span(visitors_).subspan(begin))) {
+    for (const Index patch : opener_search_.openers(index, std::span(visitors_).subspan(begin))) {
       visitors_.push_back(patch);
-      List& opened = opened_[scene_.sinks.assignment.executor[patch]];
+      List& opened = opened_[trees_.sinks.assignment.executor[patch]];
       if (opened.empty() || opened.back() != index) {
         opened.push_back(index);
       }
@@ -122,10 +122,10 @@ class Pruner {
     append_each(true, forest_.bodies.data(), 1, forest_.rules.body_columns());
   }
 
-  const Scene<Real>& scene_;
+  const DualTree<Real>& trees_;
   Forest<Real>& forest_;
   const Plan& plan_;
-  Horizon<Real> horizon_;
+  OpenerSearch<Real> opener_search_;
   List visitors_;
   std::vector<List> opened_;  ///< By rank.
   std::vector<Cell> cells_;   ///< One borrower's copy of the patch,
@@ -159,16 +159,16 @@ void insert(const Graft& graft, Forest<Real>& forest) {
 }  // namespace
 
 template <class Real>
-void pack_boundaries(const Team& team, const Scene<Real>& scene, const Plan& plan,
+void pack_boundaries(const Team& team, const DualTree<Real>& trees, const Plan& plan,
                      std::span<Bytes> messages) {
-  Buffer<Exposure>& exposure = scene.sources.forest.exposure;
-  exposure.reset(scene.sources.forest.own_cells);
+  Buffer<Exposure>& exposure = trees.sources.forest.exposure;
+  exposure.reset(trees.sources.forest.own_cells);
   std::ranges::fill(exposure.span(), Exposure::none);
-  std::fill_n(exposure.data(), scene.sources.top.cells.size(), Exposure::opened);
+  std::fill_n(exposure.data(), trees.sources.top.cells.size(), Exposure::opened);
   std::vector<std::mutex> mutexes(messages.size());
   std::deque<Pruner<Real>> pruners;
   while (pruners.size() < team.size()) {
-    pruners.emplace_back(scene, plan);
+    pruners.emplace_back(trees, plan);
   }
   team.run(plan.borrowers.empty() ? 0 : plan.visitors.size(),
            [&](std::size_t p, std::size_t thread) {
@@ -180,7 +180,7 @@ void pack_boundaries(const Team& team, const Scene<Real>& scene, const Plan& pla
 }
 
 template <class Real>
-void drop_boundaries(const Party<Real>& sources) {
+void drop_boundaries(const TreeView<Real>& sources) {
   Forest<Real>& forest = sources.forest;
   forest.cells.resize(forest.own_cells);
   forest.bodies.resize(forest.own_bodies);
@@ -215,10 +215,10 @@ void graft_boundaries(const Team& team, std::span<const std::span<const std::byt
   team.run(grafts.size(), [&](std::size_t i, std::size_t) { insert(grafts[i], forest); });
 }
 
-template void pack_boundaries(const Team&, const Scene<float>&, const Plan&, std::span<Bytes>);
-template void pack_boundaries(const Team&, const Scene<double>&, const Plan&, std::span<Bytes>);
-template void drop_boundaries(const Party<float>&);
-template void drop_boundaries(const Party<double>&);
+template void pack_boundaries(const Team&, const DualTree<float>&, const Plan&, std::span<Bytes>);
+template void pack_boundaries(const Team&, const DualTree<double>&, const Plan&, std::span<Bytes>);
+template void drop_boundaries(const TreeView<float>&);
+template void drop_boundaries(const TreeView<double>&);
 template void graft_boundaries(const Team&, std::span<const std::span<const std::byte>>,
                                Forest<float>&);
 template void graft_boundaries(const Team&, std::span<const std::span<const std::byte>>,

@@ -1,4 +1,4 @@
-#include "domain/foresight.hpp"
+#include "domain/seed_bins.hpp"
 
 #include <gtest/gtest.h>
 
@@ -12,7 +12,7 @@ namespace {
 
 Frame unit_frame(int axes) { return {{{0, 0, 0, 0}, {1, 1, 1, 1}}, axes, 63}; }
 
-TEST(Foresight, TilesTheFrameWithCubesThatPartThePatches) {
+TEST(SeedBins, TilesTheFrameWithCubesThatPartThePatches) {
   test::Random random(1);
   for (const int axes : {3, 4}) {
     const Frame frame = unit_frame(axes);
@@ -25,7 +25,7 @@ TEST(Foresight, TilesTheFrameWithCubesThatPartThePatches) {
     }
     std::ranges::sort(patches, {}, &TopPatch::first_key);
 
-    std::vector<Key> bins = foresee_bins(frame, patches, 100);
+    std::vector<Key> bins = seed_bins(frame, patches, 100);
     for (std::size_t p = 1; p < patches.size(); ++p) {
       const Key key = patches[p].first_key;
       const Key before = patches[p - 1].first_key;
@@ -43,9 +43,9 @@ TEST(Foresight, TilesTheFrameWithCubesThatPartThePatches) {
   }
 }
 
-TEST(Foresight, LooksIntoAPatchThatMaySoonSplit) {
-  EXPECT_EQ(foresee_bins(unit_frame(3), std::vector<TopPatch>{{0, 50, 0, 0}}, 100).size(), 1U);
-  EXPECT_EQ(foresee_bins(unit_frame(3), std::vector<TopPatch>{{0, 99, 0, 0}}, 100).size(), 8U);
+TEST(SeedBins, LooksIntoAPatchThatMaySoonSplit) {
+  EXPECT_EQ(seed_bins(unit_frame(3), std::vector<TopPatch>{{0, 50, 0, 0}}, 100).size(), 1U);
+  EXPECT_EQ(seed_bins(unit_frame(3), std::vector<TopPatch>{{0, 99, 0, 0}}, 100).size(), 8U);
 }
 
 }  // namespace

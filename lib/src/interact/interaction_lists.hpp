@@ -20,8 +20,8 @@ inline void append_all(Buffer<Index>& list, std::span<const Index> more) {
   std::copy(more.begin(), more.end(), list.extend(more.size()));
 }
 
-/// The lists into which the criterion sorts a sink's partners; see Verdicts.
-struct Sorter {
+/// The lists into which the criterion sorts a sink's partners; see ListEnds.
+struct InteractionLists {
   Buffer<Index> far, near, open_sink, open_partner;
 
   void clear() {
@@ -35,7 +35,7 @@ struct Sorter {
   void sort(const Rules& rules, const Kernels<Real>& kernels, const Node<Real>& sink,
             const Node<Real>* nodes, std::span<const Index> partners) {
     const std::size_t room = partners.size();
-    Verdicts ends{far.extend(room), near.extend(room), open_sink.extend(room),
+    ListEnds ends{far.extend(room), near.extend(room), open_sink.extend(room),
                   open_partner.extend(room)};
     kernels.classify(rules, sink, nodes, partners, ends);
     far.resize(static_cast<std::size_t>(ends.far - far.data()));

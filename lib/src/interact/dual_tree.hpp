@@ -16,7 +16,7 @@ enum class Mode {
 
 /// A tree, and who holds which part.
 template <class Real>
-struct Party {
+struct TreeView {
   const TopTree& top;
   const Assignment& assignment;
   Forest<Real>& forest;
@@ -24,10 +24,10 @@ struct Party {
 
 /// What acts on what in one evaluation. The sinks' rules and kernels apply.
 template <class Real>
-struct Scene {
+struct DualTree {
   Mode mode;
-  Party<Real> sinks;
-  Party<Real> sources;
+  TreeView<Real> sinks;
+  TreeView<Real> sources;
 
   [[nodiscard]] const Rules& rules() const { return sinks.forest.rules; }
   [[nodiscard]] const Kernels<Real>& kernels() const { return sinks.forest.kernels; }

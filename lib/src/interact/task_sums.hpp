@@ -10,19 +10,19 @@
 namespace reactio::detail {
 
 template <class Real>
-class Tally {
+class TaskSums {
  public:
   /// Before each task, as the forest may have gained boundary cells.
-  void start(const Scene<Real>& scene) {
-    const Forest<Real>& forest = scene.sinks.forest;
+  void start(const DualTree<Real>& trees) {
+    const Forest<Real>& forest = trees.sinks.forest;
     if (used_ != line) {  // The last task failed half way.
       *this = {};
     }
     forest_ = &forest;
-    exposure_ = scene.mode == Mode::mutual ? forest.exposure.span() : std::span<const Exposure>();
+    exposure_ = trees.mode == Mode::mutual ? forest.exposure.span() : std::span<const Exposure>();
     locals_.slot.resize(std::max(locals_.slot.size(), forest.cells.size()));
     fields_.slot.resize(locals_.slot.size());
-    last_entry_.resize(std::max(last_entry_.size(), scene.sinks.top.cells.size()));
+    last_entry_.resize(std::max(last_entry_.size(), trees.sinks.top.cells.size()));
   }
 
   /// Slots are offsets from `sums()`, which moves as they are handed out.
@@ -38,7 +38,7 @@ class Tally {
 
   Real* sums() { return sums_.data(); }
 
-  /// Posts a statement to each of the task's accounts, and leaves the tally empty.
+  /// Posts a statement to each of the task's accounts, and leaves the sums empty.
   void post(const Task& task, Ledger<Real>& ledger) {
     entries_.clear();
     for (const Index cell : locals_.touched.span()) {
@@ -59,7 +59,7 @@ class Tally {
       posted += statement_.size();
     }
     if (posted != entries_.size()) {
-      throw Error(ErrorKind::internal, "a task touched a cell beyond its horizon");
+      throw Error(ErrorKind::internal, "a task touched a cell that it was not to reach");
     }
     locals_.touched.clear();
     fields_.touched.clear();
