@@ -121,7 +121,7 @@ void measure(benchmark::State& state, Target target, std::size_t interactions,
 }
 
 template <class Real>
-void body_body(benchmark::State& state, Target target) {
+void p2p(benchmark::State& state, Target target) {
   constexpr std::size_t operations = 19;  // Both accelerations and potentials.
   Leaves<Real> leaves(target, min_order, false);
   std::vector<BodyRun<Real>> runs;
@@ -131,34 +131,33 @@ void body_body(benchmark::State& state, Target target) {
   const NearField<Real> near{leaves.nodes[0], leaves.run(0), all_of(leaf_size), false, runs};
   Buffer<std::byte> scratch;
   measure<Real>(state, target, leaf_size * leaf_size * near_partners, operations,
-                [&] { leaves.kernels.body_body(leaves.rules, near, scratch); });
+                [&] { leaves.kernels.p2p(leaves.rules, near, scratch); });
 }
 
 template <class Real>
-void cell_cell(benchmark::State& state, Target target, int order, bool softened) {
+void m2l(benchmark::State& state, Target target, int order, bool softened) {
   Leaves<Real> leaves(target, order, softened);
   const int operations = tables::derivatives(order, !softened).size +
                          2 * tables::contraction(order, !softened, 0, order).size;
   measure<Real>(state, target, partners, operations, [&] {
-    leaves.kernels.expansions.cell_cell(
-        leaves.rules, {leaves.nodes[0], leaves.moments.data(), leaves.sums.data()},
-        {leaves.nodes.data(), leaves.moments.data()}, leaves.others, leaves.sums.data(),
-        leaves.slots.data());
+    leaves.kernels.expansions.m2l(leaves.rules,
+                                  {leaves.nodes[0], leaves.moments.data(), leaves.sums.data()},
+                                  {leaves.nodes.data(), leaves.moments.data()}, leaves.others,
+                                  leaves.sums.data(), leaves.slots.data());
   });
 }
 
 template <class Real>
-void cell_body(benchmark::State& state, Target target, int order) {
+void m2p_p2l(benchmark::State& state, Target target, int order) {
   Leaves<Real> leaves(target, order, false);
   const std::vector<BodyMask> chosen(partners, all_of(leaf_size));
   const int operations = tables::derivatives(order, true).size +
                          tables::contraction(order, true, 0, 1).size +
                          tables::record(0, order, true).size;
   measure<Real>(state, target, partners * leaf_size, operations, [&] {
-    leaves.kernels.expansions.cell_bodies(leaves.rules, {leaves.nodes[0], leaves.run(0)},
-                                          {leaves.nodes.data(), leaves.moments.data()},
-                                          leaves.others, chosen.data(), leaves.sums.data(),
-                                          leaves.slots.data());
+    leaves.kernels.expansions.m2p_p2l(leaves.rules, {leaves.nodes[0], leaves.run(0)},
+                                      {leaves.nodes.data(), leaves.moments.data()}, leaves.others,
+                                      chosen.data(), leaves.sums.data(), leaves.slots.data());
   });
 }
 
@@ -167,14 +166,14 @@ void register_all(Target target) {
     benchmark::RegisterBenchmark((target_name(target) + '/' + name).c_str(), function, target,
                                  arguments...);
   };
-  add("body_body/mixed", body_body<float>);
-  add("body_body/double", body_body<double>);
+  add("p2p/mixed", p2p<float>);
+  add("p2p/double", p2p<double>);
   for (int order = 4; order <= highest_order<float>; ++order) {
-    add("cell_cell/mixed/order:" + std::to_string(order), cell_cell<float>, order, false);
+    add("m2l/mixed/order:" + std::to_string(order), m2l<float>, order, false);
   }
-  add("cell_cell/mixed/order:5/softened", cell_cell<float>, 5, true);
-  add("cell_cell/double/order:8", cell_cell<double>, 8, false);
-  add("cell_body/mixed/order:5", cell_body<float>, 5);
+  add("m2l/mixed/order:5/softened", m2l<float>, 5, true);
+  add("m2l/double/order:8", m2l<double>, 8, false);
+  add("m2p_p2l/mixed/order:5", m2p_p2l<float>, 5);
 }
 
 }  // namespace

@@ -90,10 +90,10 @@ Outcome expand(Target target, const Rules& rules, double side) {
   Clump<double> b(rules, kernels, {0.6, -0.5, 0.7}, side, 2);
   const std::array<Index, 16> zeros{};
   const std::span first(zeros.data(), 1);
-  kernels.expansions.cell_cell(rules, {a.node, a.moments.data(), a.locals.data()},
-                               {&b.node, b.moments.data()}, first, b.locals.data(), first.data());
-  kernels.expansions.evaluate(rules, a.node, a.locals.data(), a.run());
-  kernels.expansions.evaluate(rules, b.node, b.locals.data(), b.run());
+  kernels.expansions.m2l(rules, {a.node, a.moments.data(), a.locals.data()},
+                         {&b.node, b.moments.data()}, first, b.locals.data(), first.data());
+  kernels.expansions.l2p(rules, a.node, a.locals.data(), a.run());
+  kernels.expansions.l2p(rules, b.node, b.locals.data(), b.run());
   return compare(rules, kernels, a, b);
 }
 
@@ -137,7 +137,7 @@ void expect_exact_pairs(double allowed) {
       Clump<Real> b(rules, kernels, {1e6 + 1, 0, 0}, 1, 4);
       const std::array partners{b.run()};
       Buffer<std::byte> scratch;
-      kernels.body_body(rules, {a.node, a.run(), all_of(clump_size), false, partners}, scratch);
+      kernels.p2p(rules, {a.node, a.run(), all_of(clump_size), false, partners}, scratch);
       EXPECT_LT(compare(rules, kernels, a, b).error, allowed);
     }
   }

@@ -1,4 +1,5 @@
-// Takes the caller's bodies to the ranks that own them, and their results back.
+// The domain decomposition: takes the caller's bodies to the ranks that own them, and their results
+// back.
 //
 // A rank first sorts its bodies by patch, which makes each owner's share one message, and leaves
 // its own share in place. In that message every patch of the owner is a count and its records.

@@ -67,8 +67,7 @@ std::vector<double> sum_pulls(const Context& context, const Rules& rules, const 
     for (std::size_t first = 0; first < sources.size(); first += runs_in_cache) {
       const auto partners =
           std::span(sources).subspan(first, std::min(runs_in_cache, sources.size() - first));
-      kernels.body_body(rules, {Node<double>{}, sink, all_of(sink.count), false, partners},
-                        scratch);
+      kernels.p2p(rules, {Node<double>{}, sink, all_of(sink.count), false, partners}, scratch);
     }
     for (std::size_t i = 0; i < sink.count; ++i) {
       for (std::size_t k = 0; k < 3; ++k) {

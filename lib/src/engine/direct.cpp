@@ -80,9 +80,9 @@ void sum_directly(const Context& context, const DualTree<double>& trees, CallLog
                                    static_cast<std::ptrdiff_t>(sinks[i].number));
         }
         const BodyRun<double> own = forest.run(sinks[i].leaf, &forest.sums[cell.field_at]);
-        trees.kernels().body_body(
-            trees.rules(), {Node<double>{}, own, all_of(own.count), self, workspace.partners},
-            workspace.scratch);
+        trees.kernels().p2p(trees.rules(),
+                            {Node<double>{}, own, all_of(own.count), self, workspace.partners},
+                            workspace.scratch);
         std::uint64_t partners = self ? own.count - 1 : 0;
         for (const BodyRun<double>& run : workspace.partners) {
           partners += run.count;

@@ -11,11 +11,11 @@ namespace reactio::detail {
 namespace {
 
 template <class Real>
-void pass_down(Forest<Real>& forest, Index parent) {
+void l2l(Forest<Real>& forest, Index parent) {
   const Cell& cell = forest.cells[parent];
-  forest.kernels.expansions.pass_down(forest.nodes[parent], &forest.sums[cell.locals_at],
-                                      &forest.nodes[cell.first], cell.count,
-                                      &forest.sums[forest.cells[cell.first].locals_at]);
+  forest.kernels.expansions.l2l(forest.nodes[parent], &forest.sums[cell.locals_at],
+                                &forest.nodes[cell.first], cell.count,
+                                &forest.sums[forest.cells[cell.first].locals_at]);
 }
 
 template <class Real, std::size_t Columns>
@@ -59,7 +59,7 @@ class Collector {
     const bool active = forest.nodes[index].active();
     if (!forest.is_leaf(index)) {
       if (active) {
-        pass_down(forest, index);
+        l2l(forest, index);
       }
       for (Index i = 0; i < cell.count; ++i) {
         descend(forest, static_cast<Index>(cell.first) + i, next, end, rows);
@@ -68,8 +68,8 @@ class Collector {
     }
     Real* field = &forest.sums[cell.field_at];
     if (active) {
-      forest.kernels.expansions.evaluate(forest.rules, forest.nodes[index],
-                                         &forest.sums[cell.locals_at], forest.run(index, field));
+      forest.kernels.expansions.l2p(forest.rules, forest.nodes[index], &forest.sums[cell.locals_at],
+                                    forest.run(index, field));
       forest.kernels.add_forces(forest.run(index, field), net_force_);
     }
     const std::size_t stride = forest.kernels.field_stride(cell.count);
@@ -150,7 +150,7 @@ Collected collect(const Team& team, const TreeView<Real>& sinks,
   for (Index i = 0; i < sinks.top.cells.size(); ++i) {
     const TopCell& cell = sinks.top.cells[i];
     if (!cell.is_patch() && sinks.assignment.holds(cell)) {
-      pass_down(forest, i);
+      l2l(forest, i);
     }
   }
   return forest.rules.tidal ? collect_patches<Real, 10>(team, forest, segments, twins_interact)

@@ -1,4 +1,5 @@
-// Boundary cells: the parts of this rank's patches that another rank's tasks may open.
+// The locally essential tree (LET): a rank's own patches, and the boundary cells that it borrows.
+// Those are the parts of other ranks' patches that its tasks may open.
 #pragma once
 
 #include <span>

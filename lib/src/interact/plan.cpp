@@ -238,7 +238,7 @@ class Planner {
     team.run(far_pairs_.size(), [&](std::size_t i, std::size_t) {
       const auto& [cell, partners] = far_pairs_[i];
       if (is_active(cell)) {
-        kernels.cell_cell(
+        kernels.m2l(
             trees_.rules(),
             {sinks.nodes[cell], sinks.moments_of(cell), &sinks.sums[sinks.cells[cell].locals_at]},
             sinks.arrays(), partners.span(), nullptr, nullptr);

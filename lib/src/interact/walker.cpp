@@ -104,7 +104,7 @@ void Walker<Real>::meet_far(Index sink) {
     task_sums_.find_locals(partners, slots_.data());
   }
   const Forest<Real>& forest = *sinks_.forest;
-  trees_->kernels().expansions.cell_cell(
+  trees_->kernels().expansions.m2l(
       trees_->rules(), {forest.nodes[sink], forest.moments_of(sink), sums_at(own)},
       sources_.forest->arrays(), partners, sources_.takes_results ? task_sums_.sums() : nullptr,
       slots_.data());
@@ -132,7 +132,7 @@ void Walker<Real>::meet_near(Role role, Index leaf, BodyMask chosen, Role partne
     runs_[i] = partner_role.forest->run(partners[i], sums_at(slots_[i]));
     others += runs_[i].count;
   }
-  trees_->kernels().body_body(
+  trees_->kernels().p2p(
       trees_->rules(),
       {role.forest->nodes[leaf], role.forest->run(leaf, sums_at(own)), chosen, self, runs_},
       scratch_);
@@ -173,7 +173,7 @@ void Walker<Real>::split_leaf(Role role, Index leaf, Role cell_role, std::span<c
     counts_.cell_body += static_cast<std::uint64_t>(std::popcount(chosen));
   }
   split.bodies.field = sums_at(own);
-  trees_->kernels().expansions.cell_bodies(
+  trees_->kernels().expansions.m2p_p2l(
       trees_->rules(), split, cell_role.forest->arrays(), far, splitter_.far_choices.data(),
       cell_role.takes_results ? task_sums_.sums() : nullptr, slots_.data());
 

@@ -1,4 +1,4 @@
-// The interaction phase of one task: Dehnen's four rules, applied to lists.
+// The dual tree walk of one task: Dehnen's four rules, applied to lists.
 //
 // A sink sorts its partners. Well-separated ones interact at once. Of any other pair the larger
 // node is split: a partner into children that rejoin the list, the sink by handing the partner on

@@ -1,4 +1,4 @@
-// When two nodes are well separated.
+// The multipole acceptance criterion (MAC): when two nodes are well separated.
 //
 // The test is symmetric to the bit, because two ranks may each apply it to one pair. It is also
 // monotonic: a pair that passes still passes when further apart, or when either node is smaller,

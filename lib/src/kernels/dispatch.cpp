@@ -48,7 +48,7 @@ Kernels<Real> select_kernels(Target target, const Rules& rules) {
   Kernels<Real> kernels{};
   select_walk_kernels(target, kernels);
   select_body_kernels(target, kernels);
-  kernels.body_body = select_pair_kernel<Real>(target);
+  kernels.p2p = select_pair_kernel<Real>(target);
   kernels.expansions = group_of<Real>(rules.order)(target, rules.order, !rules.softened);
   return kernels;
 }

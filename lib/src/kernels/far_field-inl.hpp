@@ -66,10 +66,10 @@ HWY_INLINE const Vec<Real>* zeros() {
   return reinterpret_cast<const Vec<Real>*>(values.data());
 }
 
-/// One cell against a list of others, one to a lane.
+/// M2L: one cell against a list of others, one to a lane.
 template <class B, class Real>
-void cell_cell(const Rules& rules, CellRef<Real> sink, CellArrays<Real> cells,
-               std::span<const Index> partners, Real* reactions, const Index* slots) {
+void m2l(const Rules& rules, CellRef<Real> sink, CellArrays<Real> cells,
+         std::span<const Index> partners, Real* reactions, const Index* slots) {
   const Side<Real> a = side_of(sink.node);
   const Vec<Real>* nothing = zeros<Real, B::local_stride>();
   Source<B, Real> own;
@@ -104,11 +104,10 @@ void cell_cell(const Rules& rules, CellRef<Real> sink, CellArrays<Real> cells,
   }
 }
 
-/// Adds what a cell does to a vector of bodies to their field.
+/// M2P: adds what a cell does to a vector of bodies to their field.
 template <class B, class Real>
-HWY_INLINE void add_to_bodies(const Rules& rules, const Source<B, Real>& cell,
-                              const Vec<Real>* derivatives, Vec<Real> inverse, Real* field,
-                              std::size_t stride) {
+HWY_INLINE void m2p(const Rules& rules, const Source<B, Real>& cell, const Vec<Real>* derivatives,
+                    Vec<Real> inverse, Real* field, std::size_t stride) {
   Vecs<Real, 10> sums;
   const auto scale = powers<2, Real>(inverse, inverse);
   contract<B, 0, 1, Real>(cell, derivatives, scale.data(), zeros<Real, 4>(), sums.data());
@@ -123,12 +122,12 @@ HWY_INLINE void add_to_bodies(const Rules& rules, const Source<B, Real>& cell,
   }
 }
 
-/// Some cells, one at a time, against a leaf's bodies, one to a lane. A wide leaf meets too few
-/// cells in one task for those to fill the lanes.
+/// M2P and P2L: some cells, one at a time, against a leaf's bodies, one to a lane. A wide leaf
+/// meets too few cells in one task for those to fill the lanes.
 template <class B, class Real>
-void cell_bodies(const Rules& rules, SplitLeaf<Real> leaf, CellArrays<Real> cells,
-                 std::span<const Index> partners, const BodyMask* chosen, Real* reactions,
-                 const Index* slots) {
+void m2p_p2l(const Rules& rules, SplitLeaf<Real> leaf, CellArrays<Real> cells,
+             std::span<const Index> partners, const BodyMask* chosen, Real* reactions,
+             const Index* slots) {
   const std::size_t stride = round_up(leaf.bodies.count, lanes<Real>);
   for (std::size_t i = 0; i < partners.size(); ++i) {
     const Node<Real>& cell = cells.nodes[partners[i]];
@@ -149,8 +148,7 @@ void cell_bodies(const Rules& rules, SplitLeaf<Real> leaf, CellArrays<Real> cell
                           SofteningRange<Real>(lane.side, b).typical_square(), derivatives.data());
       if (leaf.bodies.field != nullptr) {
         source.ratio = hn::Neg(b.radius * inverse);
-        add_to_bodies(rules, source, derivatives.data(), inverse, leaf.bodies.field + first,
-                      stride);
+        m2p(rules, source, derivatives.data(), inverse, leaf.bodies.field + first, stride);
       }
       if (reactions != nullptr) {
         auto scale = local_scales<B::order, Real>(hn::Neg(inverse), b.radius);

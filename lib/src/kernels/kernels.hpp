@@ -60,7 +60,7 @@ struct Kernels {
   /// Writes the patches whose tasks may open the cell, and returns their end. There must be room
   /// for a vector more.
   Index* (*openers)(const Rules&, const Node<Real>& cell, const Visitors<Real>&, Index* patches);
-  PairKernel<Real> body_body;
+  PairKernel<Real> p2p;
   /// sums[i] += values[i], for a multiple of four values.
   void (*add)(const Real* values, std::size_t count, Real* sums);
   RoughField (*rough_field)(const Balls<Real>&, const std::array<Real, 3>& at, Real softening);

@@ -1,4 +1,5 @@
-// The near field of a leaf: packs its neighbours into one list, sums, and hands the results back.
+// P2P, the near field of a leaf: packs its neighbours into one list, sums, and hands the results
+// back.
 #include "kernels/dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -170,7 +171,7 @@ bool try_near_field(const Rules& rules, const NearField<Real>& near, Buffer<std:
 }
 
 template <class Real>
-void body_body(const Rules& rules, const NearField<Real>& near, Buffer<std::byte>& scratch) {
+void p2p(const Rules& rules, const NearField<Real>& near, Buffer<std::byte>& scratch) {
   if (near.leaf.kind == leaf_on_a_line || !try_near_field<Real>(rules, near, scratch)) {
     try_near_field<double>(rules, near, scratch);
   }
@@ -185,7 +186,7 @@ namespace reactio::detail {
 
 template <class Real>
 PairKernel<Real> select_pair_kernel(Target target) {
-  return REACTIO_FOR_TARGET(target, body_body<Real>);
+  return REACTIO_FOR_TARGET(target, p2p<Real>);
 }
 
 template PairKernel<float> select_pair_kernel<float>(Target);

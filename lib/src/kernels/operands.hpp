@@ -122,22 +122,22 @@ template <class Real>
 struct ExpansionKernels {
   std::size_t moment_stride;
   std::size_t local_stride;
-  void (*leaf_moments)(const Node<Real>& leaf, BodyRun<Real> bodies, Real* moments);
+  void (*p2m)(const Node<Real>& leaf, BodyRun<Real> bodies, Real* moments);
   /// From `count` children that lie side by side.
-  void (*combine_moments)(const Node<Real>& parent, CellArrays<Real> children, std::size_t count,
-                          Real* moments);
+  void (*m2m)(const Node<Real>& parent, CellArrays<Real> children, std::size_t count,
+              Real* moments);
   /// Partner i's reaction is added at reactions + slots[i], unless `reactions` is null. A slot is
   /// padded to whole vectors, and both lists need room for a vector beyond their ends.
-  void (*cell_cell)(const Rules&, CellRef<Real> sink, CellArrays<Real> cells,
-                    std::span<const Index> partners, Real* reactions, const Index* slots);
+  void (*m2l)(const Rules&, CellRef<Real> sink, CellArrays<Real> cells,
+              std::span<const Index> partners, Real* reactions, const Index* slots);
   /// Cell i meets the bodies in chosen[i]. Reactions are as above.
-  void (*cell_bodies)(const Rules&, SplitLeaf<Real> leaf, CellArrays<Real> cells,
-                      std::span<const Index> partners, const BodyMask* chosen, Real* reactions,
-                      const Index* slots);
+  void (*m2p_p2l)(const Rules&, SplitLeaf<Real> leaf, CellArrays<Real> cells,
+                  std::span<const Index> partners, const BodyMask* chosen, Real* reactions,
+                  const Index* slots);
   /// Adds the parent's expansion to those of `count` children that lie side by side.
-  void (*pass_down)(const Node<Real>& parent, const Real* locals, const Node<Real>* children,
-                    std::size_t count, Real* child_locals);
-  void (*evaluate)(const Rules&, const Node<Real>& leaf, const Real* locals, BodyRun<Real> bodies);
+  void (*l2l)(const Node<Real>& parent, const Real* locals, const Node<Real>* children,
+              std::size_t count, Real* child_locals);
+  void (*l2p)(const Rules&, const Node<Real>& leaf, const Real* locals, BodyRun<Real> bodies);
 };
 
 /// The chosen bodies of one leaf against whole other leaves, and perhaps against each other.

@@ -1,4 +1,4 @@
-// Body-body sums over a packed list: a few sinks at a time against a vector of partners.
+// P2P sums over a packed list: a few sinks at a time against a vector of partners.
 #if defined(REACTIO_PAIRS_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef REACTIO_PAIRS_INL
 #undef REACTIO_PAIRS_INL

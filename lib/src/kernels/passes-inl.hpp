@@ -1,4 +1,5 @@
-// The passes through a tree: moments from the bodies up, and locals down to the bodies.
+// The passes through a tree: moments from the bodies up (P2M, M2M), and locals down to the bodies
+// (L2L, L2P).
 #if defined(REACTIO_PASSES_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef REACTIO_PASSES_INL
 #undef REACTIO_PASSES_INL
@@ -44,7 +45,7 @@ inline constexpr auto child_indices = [] {
 }();
 
 template <class B, class Real>
-void leaf_moments(const Node<Real>& leaf, BodyRun<Real> bodies, Real* moments) {
+void p2m(const Node<Real>& leaf, BodyRun<Real> bodies, Real* moments) {
   constexpr int most = B::order - 1;
   const Vec3 centre = leaf.centre();
   const Vec<Real> inverse = inverse_radius(leaf);
@@ -65,8 +66,7 @@ void leaf_moments(const Node<Real>& leaf, BodyRun<Real> bodies, Real* moments) {
 }
 
 template <class B, class Real>
-void combine_moments(const Node<Real>& parent, CellArrays<Real> children, std::size_t count,
-                     Real* moments) {
+void m2m(const Node<Real>& parent, CellArrays<Real> children, std::size_t count, Real* moments) {
   constexpr int most = B::order - 1;
   const Vec<Real> inverse = inverse_radius(parent);
   Full<Real, most> total;
@@ -114,8 +114,8 @@ HWY_INLINE void add_linear_part(const Real* locals, Real radius, const Vecs<Real
 }
 
 template <class B, class Real>
-void pass_down(const Node<Real>& parent, const Real* locals, const Node<Real>* children,
-               std::size_t count, Real* child_locals) {
+void l2l(const Node<Real>& parent, const Real* locals, const Node<Real>* children,
+         std::size_t count, Real* child_locals) {
   std::array<Real, tables::terms(B::order)> unfolded;
   unfold_locals<B>(locals, unfolded);
   const Vec<Real> inverse = inverse_radius(parent);
@@ -166,8 +166,7 @@ HWY_INLINE void sum_series(const Real* locals, const Vecs<Real, 3>& x, Full<Real
 }
 
 template <class B, class Real>
-void evaluate(const Rules& rules, const Node<Real>& leaf, const Real* locals,
-              BodyRun<Real> bodies) {
+void l2p(const Rules& rules, const Node<Real>& leaf, const Real* locals, BodyRun<Real> bodies) {
   std::array<Real, tables::terms(B::order)> unfolded;
   unfold_locals<B>(locals, unfolded);
   const Vec3 centre = leaf.centre();

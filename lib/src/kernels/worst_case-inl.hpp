@@ -1,6 +1,6 @@
-// A patch's stand-in before a cell: the worst node in the patch that could make the walk open the
+// The worst node in a patch that could make the walk open a
 // cell, at the nearest point of the patch's box. As the criterion is monotonic, a cell that is well
-// separated from the stand-in is never opened.
+// separated from that node is never opened.
 #if defined(REACTIO_WORST_CASE_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef REACTIO_WORST_CASE_INL
 #undef REACTIO_WORST_CASE_INL

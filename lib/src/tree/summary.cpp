@@ -96,7 +96,7 @@ void summarise_leaf(const Rules& rules, const Kernels<Real>& kernels, const doub
     node.least_softening = static_cast<Real>(*least);
     node.most_softening = static_cast<Real>(*most);
   }
-  kernels.expansions.leaf_moments(node, {columns, nullptr, count}, moments);
+  kernels.expansions.p2m(node, {columns, nullptr, count}, moments);
   set_roughness(rules, moments, node);
   node.kind = anisotropy(rules, node, moments).is_line ? leaf_on_a_line : plain_leaf;
 }
@@ -139,7 +139,7 @@ void summarise_parent(const Rules& rules, const Kernels<Real>& kernels, CellArra
     second += nodes[i].mass * (square + double{nodes[i].rms_radius} * nodes[i].rms_radius);
   }
   set_radii(node, radius, second);
-  kernels.expansions.combine_moments(node, children, nodes.size(), moments);
+  kernels.expansions.m2m(node, children, nodes.size(), moments);
   set_roughness(rules, moments, node);
 }
 
