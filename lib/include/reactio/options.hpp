@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -49,6 +50,10 @@ struct Options {
   std::string vector_target{};
   /// Longer messages are split.
   std::size_t max_message_bytes = std::size_t{1} << 30;
+  /// Measures the error of each call with a tolerance, and repeats a call that misses it.
+  bool self_check = true;
+  /// The periods along x, y and z. Zero leaves an axis open.
+  std::array<double, 3> box{};
 };
 
 REACTIO_API std::string_view name(Method method);

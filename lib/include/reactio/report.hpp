@@ -12,11 +12,12 @@ namespace reactio {
 struct Phases {
   double partition = 0;  ///< Validating, sorting, cutting the curve and moving bodies.
   double build = 0;      ///< Local trees and moments.
-  double estimate = 0;   ///< The first estimate of |a| and the calibration of the error.
+  double estimate = 0;   ///< The first estimate of |a|, and the error that it allows.
   double exchange = 0;   ///< Boundary cells and reactions, where local work did not hide them.
   double interact = 0;
-  double collect = 0;  ///< Passing expansions down to the bodies.
-  double deliver = 0;  ///< Returning results to the caller's ranks and arrays.
+  double collect = 0;     ///< Passing expansions down to the bodies.
+  double deliver = 0;     ///< Returning results to the caller's ranks and arrays.
+  double self_check = 0;  ///< The tighter evaluation of a sample.
 };
 
 /// Summed over the ranks; a mutual interaction counts once.
@@ -26,6 +27,14 @@ struct Interactions {
   std::uint64_t body_body = 0;
 
   bool operator==(const Interactions&) const = default;
+};
+
+/// |a - a_exact| / |a_exact| over a sample of the bodies.
+struct ErrorEstimate {
+  std::uint64_t samples = 0;
+  double mean = 0;
+  double percentile_99 = 0;
+  double worst = 0;
 };
 
 /// What one evaluation did. Every rank gets the same report.
@@ -47,14 +56,9 @@ struct Report {
   std::uint64_t peak_bytes = 0;    ///< The solver's own memory, the most on any rank.
   /// Things that the user should hear of. A solver gives each only once.
   std::vector<std::string> warnings{};
-};
-
-/// |a - a_exact| / |a_exact| over a sample of the bodies.
-struct ErrorEstimate {
-  std::uint64_t samples = 0;
-  double mean = 0;
-  double percentile_99 = 0;
-  double worst = 0;
+  /// The error of this call, against a much tighter evaluation of a sample. It has no samples with
+  /// `theta`, with `Options::self_check` off, or if every pair was summed.
+  ErrorEstimate self_check{};
 };
 
 }  // namespace reactio

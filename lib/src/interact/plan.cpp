@@ -195,7 +195,7 @@ class Planner {
   }
 
   void add_task(Index patch, const List& partners) {
-    Task task{patch, partners, {}, false};
+    Task task{patch, {{{}, partners}}, {}, false};
     const Index root = trees_.sinks.top.patches[patch].cell;
     if (trees_.mode == Mode::mutual) {
       reach(task, root);

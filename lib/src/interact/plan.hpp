@@ -13,9 +13,16 @@
 
 namespace reactio::detail {
 
+/// Top cells that a task meets at one displacement: none, or whole periods of a box.
+struct Image {
+  Vec3 shift{};
+  std::vector<Index> partners;
+};
+
 struct Task {
   Index patch = 0;
-  std::vector<Index> partners;
+  /// The first is not displaced, and there the patch also meets itself.
+  std::vector<Image> images;
   /// The top cells whose locals or subtrees it may add to, its own patch included.
   std::vector<Index> accounts;
   bool crosses_ranks = false;

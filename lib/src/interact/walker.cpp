@@ -15,16 +15,20 @@ template <class Real>
 Interactions Walker<Real>::run(const DualTree<Real>& trees, const Task& task,
                                Ledger<Real>& ledger) {
   trees_ = &trees;
-  sinks_ = {&trees.sinks.forest, true};
-  sources_ = {&trees.sources.forest, trees.mode == Mode::mutual};
+  sinks_ = {&trees.sinks.forest, true, false};
+  sources_ = {&trees.sources.forest, trees.mode == Mode::mutual, true};
   counts_ = {};
   task_sums_.start(trees);
   handed_down_.clear();
-  wide_leaves_.clear();
-  queue_.clear();
-  append_all(queue_, task.partners);
-  descend(trees.sinks.top.patches[task.patch].cell, trees.mode != Mode::field);
-  split_wide_leaves();
+  for (const Image& image : task.images) {
+    shift_ = image.shift;
+    wide_leaves_.clear();
+    queue_.clear();
+    append_all(queue_, image.partners);
+    descend(trees.sinks.top.patches[task.patch].cell,
+            trees.mode != Mode::field && &image == task.images.data());
+    split_wide_leaves();
+  }
   task_sums_.post(task, ledger);
   return counts_;
 }
@@ -68,7 +72,7 @@ void Walker<Real>::descend(Index sink, bool self) {
 template <class Real>
 void Walker<Real>::sort_partners(Index sink) {
   const Forest<Real>& sources = *sources_.forest;
-  const Node<Real>& node = sinks_.forest->nodes[sink];
+  const Node<Real> node = sinks_.forest->nodes[sink].moved_by(-shift_);
   lists_.clear();
   if (trees_->mode == Mode::tree) {
     append_all(lists_.open_sink, queue_.span());
@@ -105,7 +109,8 @@ void Walker<Real>::meet_far(Index sink) {
   }
   const Forest<Real>& forest = *sinks_.forest;
   trees_->kernels().expansions.m2l(
-      trees_->rules(), {forest.nodes[sink], forest.moments_of(sink), sums_at(own)},
+      trees_->rules(),
+      {forest.nodes[sink].moved_by(-shift_), forest.moments_of(sink), sums_at(own)},
       sources_.forest->arrays(), partners, sources_.takes_results ? task_sums_.sums() : nullptr,
       slots_.data());
   counts_.cell_cell += partners.size();
@@ -132,10 +137,10 @@ void Walker<Real>::meet_near(Role role, Index leaf, BodyMask chosen, Role partne
     runs_[i] = partner_role.forest->run(partners[i], sums_at(slots_[i]));
     others += runs_[i].count;
   }
-  trees_->kernels().p2p(
-      trees_->rules(),
-      {role.forest->nodes[leaf], role.forest->run(leaf, sums_at(own)), chosen, self, runs_},
-      scratch_);
+  trees_->kernels().p2p(trees_->rules(),
+                        {role.forest->nodes[leaf], role.forest->run(leaf, sums_at(own)), chosen,
+                         self, runs_, shift_of(partner_role)},
+                        scratch_);
   const auto count = static_cast<std::uint64_t>(std::popcount(chosen));
   counts_.body_body +=
       count * others + (self ? count * (count - 1) / 2 * (sources_.takes_results ? 1 : 2) : 0);
@@ -159,7 +164,8 @@ void Walker<Real>::split_wide_leaves() {
 
 template <class Real>
 void Walker<Real>::split_leaf(Role role, Index leaf, Role cell_role, std::span<const Index> cells) {
-  SplitLeaf<Real> split{role.forest->nodes[leaf], role.forest->run(leaf, nullptr)};
+  SplitLeaf<Real> split{role.forest->nodes[leaf], role.forest->run(leaf, nullptr),
+                        shift_of(cell_role)};
   splitter_.sort(trees_->rules(), trees_->kernels(), split, *cell_role.forest,
                  cell_role.takes_results, cells);
 

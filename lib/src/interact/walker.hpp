@@ -27,6 +27,7 @@ class Walker {
   struct Role {
     const Forest<Real>* forest;
     bool takes_results;
+    bool is_source;
   };
 
   void descend(Index sink, bool self);
@@ -44,11 +45,14 @@ class Walker {
     }
     return slot;
   }
+  /// How far this side is displaced, as the other sees it.
+  [[nodiscard]] Vec3 shift_of(Role role) const { return role.is_source ? shift_ : -shift_; }
   Real* sums_at(Index slot) { return slot == 0 ? nullptr : task_sums_.sums() + slot; }
 
   const DualTree<Real>* trees_ = nullptr;
   Role sinks_{};
   Role sources_{};
+  Vec3 shift_{};  ///< Of the sources, in the present image.
   Interactions counts_;
 
   TaskSums<Real> task_sums_;

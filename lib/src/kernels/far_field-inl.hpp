@@ -132,7 +132,7 @@ void m2p_p2l(const Rules& rules, SplitLeaf<Real> leaf, CellArrays<Real> cells,
   for (std::size_t i = 0; i < partners.size(); ++i) {
     const Node<Real>& cell = cells.nodes[partners[i]];
     const Side<Real> b = side_of(cell);
-    const Vec3 centre = cell.centre();
+    const Vec3 centre = cell.centre() + leaf.shift;
     Source<B, Real> source;
     spread(cell, cells.moments + partners[i] * B::moment_stride, source);
     Vecs<Real, B::locals.size()> back;

@@ -99,7 +99,7 @@ PackedList<Work> pack(const Rules rules, const NearField<Real>& near, Buffer<std
   }
   list.sinks = list.count;
   for (const BodyRun<Real>& run : near.partners) {
-    append(rules, origin, run, list);
+    append(rules, origin - near.shift, run, list);
   }
   for (std::size_t c = 0; c < list.field; ++c) {
     store(splat<Work>(c >= 3                          ? 0

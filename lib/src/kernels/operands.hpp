@@ -22,6 +22,14 @@ using Vec3 = std::array<double, 3>;
 /// Bit i stands for a leaf's body i.
 using BodyMask = std::uint64_t;
 
+constexpr Vec3 operator+(const Vec3& a, const Vec3& b) {
+  return {a[0] + b[0], a[1] + b[1], a[2] + b[2]};
+}
+constexpr Vec3 operator-(const Vec3& a, const Vec3& b) {
+  return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+}
+constexpr Vec3 operator-(const Vec3& a) { return {-a[0], -a[1], -a[2]}; }
+
 inline constexpr std::size_t max_leaf_size = 64;
 inline constexpr std::size_t max_children = 16;
 
@@ -63,6 +71,13 @@ struct Node {
       high[k] = rounded;
       low[k] = static_cast<Real>(centre[k] - high[k]);
     }
+  }
+  [[nodiscard]] Node moved_by(const Vec3& shift) const {
+    Node moved = *this;
+    if (shift != Vec3{}) {
+      moved.set_centre(centre() + shift);
+    }
+    return moved;
   }
   [[nodiscard]] bool is_leaf() const { return kind > 0; }
   [[nodiscard]] bool active() const { return acc_weight > 0; }
@@ -115,6 +130,7 @@ template <class Real>
 struct SplitLeaf {
   const Node<Real>& node;
   BodyRun<Real> bodies;
+  Vec3 shift{};  ///< Of the cells, to the image that the bodies meet.
 };
 
 /// The kernels of one order.
@@ -148,6 +164,7 @@ struct NearField {
   BodyMask chosen;
   bool self;
   std::span<const BodyRun<Real>> partners;  ///< All have a field, or none.
+  Vec3 shift{};                             ///< Of the partners, to the image that the leaf meets.
 };
 
 template <class Real>

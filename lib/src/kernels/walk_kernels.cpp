@@ -88,7 +88,7 @@ BodyMask far_bodies(const Rules& rules, SplitLeaf<Real> leaf, BodyMask chosen,
   if (!cell_takes_results) {
     b.acc_weight = b.pot_weight = splat<Real>(0);
   }
-  const Vec3 centre = cell.centre();
+  const Vec3 centre = cell.centre() + leaf.shift;
   BodyMask far = 0;
   for (std::size_t first = 0; first < leaf.bodies.count; first += lanes<Real>) {
     const BodyLanes<Real> lane(rules, leaf, chosen, first, centre);
