@@ -22,18 +22,18 @@ class Tree {
   Tree(const std::string& name, std::size_t n)
       : system_(test::make_system(name, n)),
         context_{comm_, Team(2), {.theta = theta}, accept_options(comm_, {})},
-        cloud_(context_),
-        journal_(comm_) {
+        tree_(context_),
+        log_(comm_) {
     const Bodies bodies{n, system_.position, system_.mass};
     const Survey found = survey(comm_, context_.team, context_.options, bodies, {}, "body");
     settings_ = choose_settings(context_.options, found, false);
-    cloud_.build(settings_, bodies, found, {}, false, journal_);
+    tree_.build(settings_, bodies, found, {}, false, log_);
   }
 
   static constexpr double theta = 0.6;
 
-  const Forest<double>& forest() { return cloud_.view().forest; }
-  const TopTree& top() { return cloud_.view().top; }
+  const Forest<double>& forest() { return tree_.view().forest; }
+  const TopTree& top() { return tree_.view().top; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] double total_mass() const {
     return std::ldexp(std::accumulate(system_.mass.begin(), system_.mass.end(), 0.0),
@@ -41,17 +41,17 @@ class Tree {
   }
 
   Interactions interact() {
-    Scheduler<double>(context_).interact(settings_, {Mode::mutual, cloud_.view(), cloud_.view()},
-                                         journal_);
-    return journal_.interactions;
+    Scheduler<double>(context_).interact(settings_, {Mode::mutual, tree_.view(), tree_.view()},
+                                         log_);
+    return log_.interactions;
   }
 
  private:
   test::System system_;
   Communicator comm_;
   Context context_;
-  DistributedTree<double> cloud_;
-  CallLog journal_;
+  DistributedTree<double> tree_;
+  CallLog log_;
   Settings settings_;
 };
 
