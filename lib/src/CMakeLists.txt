@@ -16,12 +16,14 @@ add_library(reactio_internal OBJECT
   engine/direct.cpp
   engine/reporting.cpp
   engine/scheduler.cpp
+  engine/self_check.cpp
   engine/settings.cpp
   interact/essential_tree.cpp
   interact/collect.cpp
   interact/estimate.cpp
   interact/ledger.cpp
   interact/plan.cpp
+  interact/sampling.cpp
   interact/walker.cpp
   kernels/body_kernels.cpp
   kernels/dispatch.cpp
@@ -52,7 +54,7 @@ set_source_files_properties(kernels/body_kernels.cpp kernels/near_field.cpp kern
 set_source_files_properties(kernels/near_field.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 
 # One copy of kernels/expansions.cpp for each group of orders, the slowest to compile first.
-foreach(group double:7:8 float:6:6 double:2:6 float:2:4 float:5:5)
+foreach(group float:7:8 double:7:8 float:6:6 double:2:6 float:2:4 float:5:5)
   string(REPLACE ":" ";" group ${group})
   list(POP_FRONT group real first last)
   set(source ${CMAKE_CURRENT_BINARY_DIR}/expansions_${real}_${last}.cpp)
@@ -63,7 +65,7 @@ foreach(group double:7:8 float:6:6 double:2:6 float:2:4 float:5:5)
 #include "kernels/expansions.cpp"  // NOLINT(bugprone-suspicious-include)
 ]] @ONLY)
   target_sources(reactio_internal PRIVATE ${source})
-  if(real STREQUAL "double")
+  if(real STREQUAL "double" OR first GREATER 6)
     set_source_files_properties(${source} PROPERTIES COMPILE_DEFINITIONS REACTIO_ROLLED_PASSES)
   endif()
   # The unrolling is explicit; -O3 would only add to the wait.

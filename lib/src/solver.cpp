@@ -60,6 +60,10 @@ struct Solver::State {
     Report report = make_report(context, settings, found.bodies, bytes_of(mixed, full), log);
     report.warnings.insert(report.warnings.end(), cores.warnings.begin(), cores.warnings.end());
     cores.warnings.clear();
+    if (report.self_check.percentile_99 > context.options.tolerance &&
+        !std::exchange(told_of_miss, true)) {
+      report.warnings.push_back(describe_miss(report, context.options.tolerance));
+    }
     return report;
   }
 
@@ -73,6 +77,8 @@ struct Solver::State {
   WorkMap work;
   Partition* last_partition = nullptr;
   std::vector<int> owners;  ///< Filled when first asked for.
+
+  bool told_of_miss = false;
 
   std::optional<Settings> source_settings;
   std::uint64_t source_count = 0;

@@ -12,12 +12,11 @@ namespace reactio {
 struct Phases {
   double partition = 0;  ///< Validating, sorting, cutting the curve and moving bodies.
   double build = 0;      ///< Local trees and moments.
-  double estimate = 0;   ///< The first estimate of |a|, and the error that it allows.
+  double estimate = 0;   ///< The first estimate of |a|, and the self-check.
   double exchange = 0;   ///< Boundary cells and reactions, where local work did not hide them.
   double interact = 0;
-  double collect = 0;     ///< Passing expansions down to the bodies.
-  double deliver = 0;     ///< Returning results to the caller's ranks and arrays.
-  double self_check = 0;  ///< The tighter evaluation of a sample.
+  double collect = 0;  ///< Passing expansions down to the bodies.
+  double deliver = 0;  ///< Returning results to the caller's ranks and arrays.
 };
 
 /// Summed over the ranks; a mutual interaction counts once.

@@ -70,7 +70,7 @@ struct Scan {
   double most_mass = 0;
   double least_mass = infinity;
   bool valid = true;
-  bool has_inactive = false;
+  std::uint64_t inactive = 0;
 };
 
 Scan scan(const Bodies bodies, std::size_t begin, std::size_t end) {
@@ -98,8 +98,8 @@ Scan scan(const Bodies bodies, std::size_t begin, std::size_t end) {
                                     (bodies.active && !bodies.active.get(i)));
     }
   }
-  for (std::size_t i = begin; bodies.active && !found.has_inactive && i < end; ++i) {
-    found.has_inactive = !bodies.active.get(i);
+  for (std::size_t i = begin; bodies.active && i < end; ++i) {
+    found.inactive += bodies.active.get(i) ? 0 : 1;
   }
   return found;
 }
@@ -169,7 +169,7 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
       all.most_mass = std::max(all.most_mass, part.most_mass);
       all.least_mass = std::min(all.least_mass, part.least_mass);
       all.valid = all.valid && part.valid;
-      all.has_inactive = all.has_inactive || part.has_inactive;
+      all.inactive += part.inactive;
     }
   });
 
@@ -181,7 +181,8 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
                   flag(fields.potential && fields.potential.is_float()),
                   flag(fields.acceleration && fields.acceleration.is_float()),
                   flag(fields.tidal && fields.tidal.is_float()),
-                  flag(all.has_inactive)};
+                  all.inactive,
+                  flag(static_cast<bool>(bodies.previous_acceleration))};
   comm.sum(sums);
   if (sums[1] > 0) {
     const std::uint64_t before = comm.sum_before(bodies.count);
@@ -198,7 +199,9 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
   found.bounds.low[3] = found.least_softening * softening_stretch;
   found.bounds.high[3] = found.most_softening * softening_stretch;
   found.has_demands = sums[2] > 0;
+  found.active = found.bodies - sums[7];
   found.has_inactive = sums[7] > 0;
+  found.has_previous = sums[8] > 0;
   found.wants_tidal = sums[3] > 0;
   found.float_output = {sums[4] > 0, sums[5] > 0, sums[6] > 0};
   return found;

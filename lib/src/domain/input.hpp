@@ -19,7 +19,9 @@ struct Survey {
   double least_mass = 0;       ///< The least above zero.
   double least_softening = 0;  ///< As scales h.
   double most_softening = 0;
+  std::uint64_t active = 0;
   bool has_demands = false;
+  bool has_previous = false;  ///< Some rank gave previous accelerations.
   bool has_inactive = false;
   bool wants_tidal = false;
   std::array<bool, 3> float_output{};  ///< By degree: potential, acceleration, tidal tensor.

@@ -31,6 +31,7 @@ struct CallLog {
   DeferredError deferred;
   Phases phases;
   Interactions interactions;
+  ErrorEstimate self_check;
   std::vector<std::uint64_t> task_work;  ///< By patch; 0 for the tasks of other ranks.
   std::vector<TopPatch> patches;         ///< A copy, made while a failure can still be shared.
   std::uint64_t work = 0;

@@ -91,6 +91,7 @@ void DistributedTree<Real>::build(const Settings& settings, const Bodies& bodies
                                   CallLog& log) {
   const Rules& rules = forest_.rules = settings.rules;
   forest_.kernels = select_kernels<Real>(context_.target, rules);
+  forest_.all_active = !survey.has_inactive;
   const RecordFormat format{rules.softening_varies, survey.has_demands};
   partition_.distribute(context_.team, Input(context_.options, bodies, format, settings.units),
                         survey,
@@ -126,6 +127,7 @@ void DistributedTree<Real>::build(const Settings& settings, const Bodies& bodies
 template <class Real>
 void DistributedTree<Real>::weigh(const Settings& settings, DistributedTree& sources,
                                   CallLog& log) {
+  forest_.rules = settings.rules;
   if (!settings.rules.error_controlled) {
     return;
   }

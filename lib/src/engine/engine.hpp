@@ -6,6 +6,7 @@
 #include "engine/direct.hpp"
 #include "engine/distributed_tree.hpp"
 #include "engine/scheduler.hpp"
+#include "engine/self_check.hpp"
 
 namespace reactio::detail {
 
@@ -29,9 +30,9 @@ class Engine {
 
   /// Returns the partition that it used, or null if it must be done again in double precision.
   Partition* compute(const Job& job, const WorkMap& work, CallLog& log) {
-    const bool mutual = job.settings.method == Method::mutual;
-    bodies_.build(job.settings, job.bodies, job.survey, work, mutual, log);
-    const bool done = evaluate(job, mutual ? Mode::mutual : Mode::tree, bodies_, bodies_, log);
+    const Mode mode = job.settings.mode;
+    bodies_.build(job.settings, job.bodies, job.survey, work, mode == Mode::mutual, log);
+    const bool done = evaluate(job, mode, bodies_, bodies_, log);
     return done ? &bodies_.partition() : nullptr;
   }
 
@@ -54,20 +55,43 @@ class Engine {
   }
 
  private:
+  /// Tightens and repeats while the error is above the tolerance, as long as that helps.
   bool evaluate(const Job& job, Mode mode, DistributedTree<Real>& sinks,
                 DistributedTree<Real>& sources, CallLog& log) {
-    sinks.weigh(job.settings, sources, log);
     const DualTree<Real> trees{mode, sinks.view(), sources.view()};
-    if (job.settings.method != Method::direct) {
-      scheduler_.interact(job.settings, trees, log);
+    Settings settings = job.settings;
+    for (Repeats repeats;;) {
+      if (!sum_field(settings, job.survey, trees, sinks, sources, log)) {
+        return false;
+      }
+      if (!settings.checks_itself) {
+        break;
+      }
+      log.self_check = measure_error(context_, job.survey, trees, log);
+      const double excess = log.self_check.percentile_99 / context_.options.tolerance;
+      if (excess <= 1) {
+        break;
+      }
+      if (!repeats.tighten(settings, excess)) {
+        if (settings.may_retry) {
+          return false;
+        }
+        break;
+      }
+    }
+    sinks.deliver(settings, job.bodies, job.fields, log);
+    return true;
+  }
+
+  bool sum_field(const Settings& settings, const Survey& survey, const DualTree<Real>& trees,
+                 DistributedTree<Real>& sinks, DistributedTree<Real>& sources, CallLog& log) {
+    sinks.weigh(settings, sources, log);
+    if (settings.method != Method::direct) {
+      scheduler_.interact(settings, trees, log);
     } else if constexpr (std::is_same_v<Real, double>) {
       sum_directly(context_, trees, log);
     }
-    if (!sinks.collect(job.settings, job.survey, mode != Mode::field, log)) {
-      return false;
-    }
-    sinks.deliver(job.settings, job.bodies, job.fields, log);
-    return true;
+    return sinks.collect(settings, survey, trees.mode != Mode::field, log);
   }
 
   const Context& context_;

@@ -1,6 +1,7 @@
 #include "engine/reporting.hpp"
 
 #include <array>
+#include <sstream>
 
 namespace reactio::detail {
 
@@ -43,7 +44,19 @@ Report make_report(const Context& context, const Settings& settings, std::uint64
   report.bodies_moved = sums[5];
   report.bytes_sent = static_cast<std::uint64_t>(most[3]);
   report.peak_bytes = static_cast<std::uint64_t>(most[4]);
+  report.self_check = log.self_check;
   return report;
+}
+
+std::string describe_miss(const Report& report, double tolerance) {
+  std::ostringstream text;
+  text.precision(2);
+  text << "the measured error is " << report.self_check.percentile_99
+       << " at the 99th percentile, above the tolerance of " << tolerance
+       << ", and tighter settings did not mend it; "
+       << (report.precision == Precision::mixed ? "ask for double precision"
+                                                : "the forces on many bodies may all but cancel");
+  return text.str();
 }
 
 }  // namespace reactio::detail

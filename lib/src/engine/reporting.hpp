@@ -10,4 +10,7 @@ namespace reactio::detail {
 Report make_report(const Context& context, const Settings& settings, std::uint64_t bodies,
                    std::size_t held_bytes, CallLog& log);
 
+/// The warning for a call whose measured error stayed above the tolerance.
+std::string describe_miss(const Report& report, double tolerance);
+
 }  // namespace reactio::detail

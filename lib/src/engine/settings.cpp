@@ -4,6 +4,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "kernels/calibration.hpp"
 #include "kernels/softening.hpp"
 #include "kernels/tables.hpp"
 
@@ -11,7 +12,7 @@ namespace reactio::detail {
 namespace {
 
 constexpr double least_tolerance = 1e-12;
-constexpr double least_mixed_tolerance = 1e-5;
+constexpr double least_mixed_tolerance = 1e-6;
 constexpr double most_tolerance = 0.3;
 /// However small the estimated error, the series must still converge. Nearer to 1, the worst
 /// body in a million passes ten times the tolerance.
@@ -77,7 +78,7 @@ Target allowed_targets(const std::string& wanted) {
 }
 
 void require_same(const Communicator& comm, const Options& o, Target allowed) {
-  const std::array<std::pair<const char*, double>, 11> values{{
+  const std::array<std::pair<const char*, double>, 12> values{{
       {"tolerance", o.tolerance},
       {"theta", o.theta.value_or(0)},
       {"order", o.order.value_or(0)},
@@ -86,6 +87,7 @@ void require_same(const Communicator& comm, const Options& o, Target allowed) {
       {"kernel", static_cast<int>(o.kernel)},
       {"softening", o.softening},
       {"G", o.G},
+      {"self_check", o.self_check},
       {"reproducible", o.reproducible},
       {"vector_target", o.vector_target.empty() ? 0 : static_cast<double>(allowed)},
       {"max_message_bytes", static_cast<double>(o.max_message_bytes)},
@@ -126,8 +128,7 @@ Units choose_units(const Survey& survey) {
 }
 
 bool choose_mixed(const Options& options, const Survey& survey) {
-  if (options.method == Method::direct || options.precision == Precision::full ||
-      options.order.value_or(0) > highest_order<float>) {
+  if (options.method == Method::direct || options.precision == Precision::full) {
     return false;
   }
   // Floats cannot hold forces from masses that far apart. With few bodies they save little, and
@@ -150,7 +151,7 @@ constexpr std::array<Recipe, max_order - min_order + 1> recipes{{
     {4e-2, 24, 0.4},
     {4e-3, 30, 0.58},
     {3e-4, 36, 0.3},
-    {least_mixed_tolerance, 32, 0.25},
+    {1e-5, 32, 0.25},
     {3e-6, 56, 0.2},
     {0, 64, 0.2},
 }};
@@ -179,7 +180,8 @@ std::uint64_t patch_limit(std::uint64_t bodies) {
   // A patch fits in cache. Small systems still get patches for every thread; in huge ones the
   // replicated top grows only as the square root.
   const auto n = static_cast<double>(bodies);
-  const double limit = std::min(n / 24, 4096 * std::sqrt(std::max(n / 3e7, 1.0)));
+  const double limit =
+      std::min(n / tune("patches", 24), tune("patch", 4096) * std::sqrt(std::max(n / 3e7, 1.0)));
   return bodies <= few_bodies ? few_bodies
                               : std::max<std::uint64_t>(static_cast<std::uint64_t>(limit), 256);
 }
@@ -220,12 +222,22 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
       options.method == Method::direct || (!options.theta && survey.bodies <= few_bodies);
   rules.order = sums_all ? min_order : choose_order(options);
   rules.error_controlled = !sums_all && !options.theta;
+  settings.checks_itself = rules.error_controlled && options.self_check;
+  const bool sparse = static_cast<double>(survey.active) <
+                      calibration::sparse_share * static_cast<double>(survey.bodies);
+  settings.mode = options.method != Method::mutual ? Mode::tree
+                  : sparse                         ? Mode::sparse
+                                                   : Mode::mutual;
   rules.theta = sums_all ? 0 : options.theta.value_or(most_theta);
   const Recipe& recipe = recipes[rules.order - min_order];
   // A pair costs up to twice as much within a compact kernel, which favours smaller leaves.
   const bool dear_pairs = rules.softened && is_compact(rules.kernel);
   settings.leaf_size = sums_all ? max_leaf_size : recipe.leaf_size * (dear_pairs ? 5 : 6) / 6;
-  rules.threshold = choose_threshold(options.tolerance, rules.order);
+  rules.threshold = choose_threshold(options.tolerance, rules.order) * tune("thr", 1);
+  settings.leaf_size = tune("leaf", settings.leaf_size);
+  rules.order_step = rules.error_controlled && !rules.tidal ? tune("step", 1) : 0;
+  if (rules.error_controlled) rules.theta = tune("theta", most_theta);
+  rules.pair_error = std::max(rules.pair_error, tune("pair_error", 1e-6));
   return settings;
 }
 
@@ -242,6 +254,7 @@ Settings settings_for_points(Settings settings, const Survey& points) {
   }
   settings.rules.threshold /= 2;  // With no leaves of their own around, points get a rougher |a|.
   settings.rules.tidal = points.wants_tidal;
+  settings.rules.order_step = points.wants_tidal ? 0 : settings.rules.order_step;
   settings.patch_limit = patch_limit(points.bodies);
   return settings;
 }

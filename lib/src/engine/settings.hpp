@@ -5,6 +5,7 @@
 
 #include "domain/communicator.hpp"
 #include "domain/input.hpp"
+#include "interact/dual_tree.hpp"
 
 namespace reactio::detail {
 
@@ -12,6 +13,8 @@ struct Settings {
   Rules rules;
   Units units;
   Method method = Method::mutual;
+  Mode mode = Mode::mutual;  ///< For `compute`.
+  bool checks_itself = false;
   bool mixed = true;
   /// Whether to start again in double precision if floats overflow, or leave a net force above
   /// 1e-7. They can where a few pairs carry most of the force, or where it all but cancels.

@@ -12,6 +12,7 @@ enum class Mode {
   mutual,  ///< Sinks and sources are one forest, and every interaction acts on both sides.
   field,   ///< The sinks are a forest of points, which act on nothing.
   tree,    ///< One forest again, but each body takes its own forces and gives none.
+  sparse,  ///< The same for each cell, where so few are active that reactions would be wasted.
 };
 
 /// A tree, and who holds which part.

@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "kernels/calibration.hpp"
 #include "kernels/softening.hpp"
 #include "tree/summary.hpp"
 
@@ -13,7 +14,6 @@ namespace {
 
 /// The leaves of a cell with up to this many bodies share one list of balls.
 constexpr double group_population = 4096;
-constexpr double typical_leaf = 48;
 constexpr Index no_cell = ~Index{0};
 
 template <class Real>
@@ -30,9 +30,10 @@ double caution(const Forest<Real>& forest, Index cell) {
   const Node<Real>& node = forest.nodes[cell];
   const auto [flat, is_line] = anisotropy(forest.rules, node, forest.moments_of(cell));
   const double sheet = flat * flat * flat * flat * flat * flat;
-  const double leaves = node.population / typical_leaf;
-  return (1 + 3 * sheet + (is_line ? 200 : 0)) *
-         (leaves > 1 ? std::sqrt(std::sqrt(std::sqrt(leaves))) : 1);
+  const double leaves = node.population / calibration::typical_leaf;
+  return (1 + calibration::sheet_caution * sheet + (is_line ? calibration::line_caution : 0)) *
+         std::pow(leaves,
+                  leaves > 1 ? calibration::population_exponent : calibration::leaf_exponent);
 }
 
 /// A parent allows no more than any of its children.
@@ -120,8 +121,25 @@ class Estimator {
     // balls are wrong by as much, so an estimate that is no larger says little.
     const double change = field.gradient * node.radius;
     const double a = field.acceleration;
-    const double least = std::max(a / (1 + 2 * (change / a) * (change / a)), 0.01 * change);
+    using namespace calibration;
+    double least = std::max(a / (1 + change_caution * (change / a) * (change / a)),
+                            least_change_share * change);
+    least *= std::pow(least / field.pull, cancellation_exponent);
+    least =
+        std::max(least, least_inner_pull(leaf, inner_pull_margin * (a + change)) - (a + change));
     return std::isfinite(least) ? least : 0;
+  }
+
+  /// The least pull of the leaf on one of its own bodies, if that is above `floor`, as it is where
+  /// all are in binaries. Otherwise 0, which the first body mostly shows.
+  [[nodiscard]] double least_inner_pull(Index leaf, double floor) const {
+    const BodyRun<Real> bodies = sinks_.run(leaf, nullptr);
+    double least = std::numeric_limits<double>::infinity();
+    for (std::size_t body = 0; body < bodies.count && least > floor; ++body) {
+      least = std::min(
+          least, own_root_ == no_cell ? 0 : sinks_.kernels.inner_pull(sinks_.rules, bodies, body));
+    }
+    return least > floor && std::isfinite(least) ? least : 0;
   }
 
   [[nodiscard]] RoughField field_at(const Vec3& place, double softening) const {

@@ -15,23 +15,31 @@ template <class Real>
 class LeafSplitter {
  public:
   /// Well-separated cells, and from which bodies.
-  Buffer<Index> far_cells;
-  Buffer<BodyMask> far_choices;
+  struct FarList {
+    Buffer<Index> cells;
+    Buffer<BodyMask> choices;
+  };
+  std::array<FarList, grades> far;
 
-  void sort(const Rules& rules, const Kernels<Real>& kernels, SplitLeaf<Real> leaf,
+  void sort(const Rules& rules, const Kernels<Real>& kernels, SplitLeaf<Real> leaf, BodyMask chosen,
             const Forest<Real>& forest, bool cells_take_results, std::span<const Index> cells) {
-    far_cells.clear();
-    far_choices.clear();
+    for (FarList& list : far) {
+      list.cells.clear();
+      list.choices.clear();
+    }
     near_.clear();
     met_.clear();
     for (const Index cell : cells) {
-      met_.push_back({all_of(leaf.bodies.count), cell});
+      *met_.extend(1) = {chosen, cell};
     }
-    for (std::size_t next = 0; next < met_.size(); ++next) {
-      const Node<Real>& node = forest.nodes[met_[next].cell];
-      if (leaf.node.active() || node.active()) {
-        settle(forest, next,
-               kernels.far_bodies(rules, leaf, met_[next].chosen, node, cells_take_results));
+    for (std::size_t next = 0; next < met_.size();) {
+      const std::size_t end = met_.size();
+      kernels.classify_bodies(rules, leaf, forest.nodes.data(), met_.span().subspan(next),
+                              cells_take_results);
+      for (; next < end; ++next) {
+        if (leaf.node.active() || forest.nodes[met_[next].cell].active()) {
+          settle(forest, next);
+        }
       }
     }
   }
@@ -51,32 +59,29 @@ class LeafSplitter {
   }
 
  private:
-  struct Meeting {
-    BodyMask chosen;
-    Index cell;
-  };
-
-  void settle(const Forest<Real>& forest, std::size_t position, BodyMask far) {
-    const auto [chosen, cell] = met_[position];
+  void settle(const Forest<Real>& forest, std::size_t position) {
+    const Meeting met = met_[position];
     // Once a leaf is opened for some bodies, summing it for all is as cheap, and siblings stay in
     // one group.
-    if (far != chosen && forest.is_leaf(cell)) {
-      near_.emplace_back(chosen, position);
+    if (met.far != met.chosen && forest.is_leaf(met.cell)) {
+      near_.emplace_back(met.chosen, position);
       return;
     }
-    if (far != 0) {
-      *far_cells.extend(1) = cell;
-      *far_choices.extend(1) = far;
+    if (met.far != 0) {
+      *far[met.grade].cells.extend(1) = met.cell;
+      *far[met.grade].choices.extend(1) = met.far;
     }
-    if (far != chosen) {
-      const Cell& opened = forest.open(cell);
+    if (met.far != met.chosen) {
+      const Cell& opened = forest.open(met.cell);
+      Meeting* children = met_.extend(opened.count);
       for (Index i = 0; i < opened.count; ++i) {
-        met_.push_back({chosen ^ far, static_cast<Index>(opened.first) + i});
+        children[i] = {met.chosen ^ met.far, static_cast<Index>(opened.first) + i};
       }
     }
   }
 
-  std::vector<Meeting> met_;                            ///< In order.
+ public: //DEV
+  Buffer<Meeting> met_;                                 ///< In order.
   std::vector<std::pair<BodyMask, std::size_t>> near_;  ///< A choice, and a place in `met_`.
   std::vector<Index> group_;
 };

@@ -85,6 +85,17 @@ void Ledger<Real>::post(Index account_cell, Index task, Statement statement,
 }
 
 template <class Real>
+void Ledger<Real>::prefetch(std::span<const Index> accounts) const {
+  for (const Index cell : accounts) {
+    if (const Account* account = account_of_[cell]) {
+      __builtin_prefetch(&account->mutex, 1);
+      __builtin_prefetch(&account->sheltered);
+      __builtin_prefetch(&account->exposed);
+    }
+  }
+}
+
+template <class Real>
 void Ledger<Real>::send(int rank, Index account, Index task, Statement statement) {
   const Envelope envelope{account, task, written_size(statement)};
   const std::scoped_lock lock(outbox_mutexes_[rank]);
@@ -141,7 +152,7 @@ void Ledger<Real>::settle(const Team& team) {
 
 template <class Real>
 std::size_t Ledger<Real>::turn_of(const Queue& queue, Index task) {
-  if (queue.next < queue.tasks.size() && queue.tasks[queue.next] == task) {
+  if (queue.next_task == task) {
     return queue.next;
   }
   const auto found = std::lower_bound(queue.tasks.begin(), queue.tasks.end(), task);
@@ -160,7 +171,7 @@ typename Ledger<Real>::Kept& Ledger<Real>::keep(Queue& queue, std::size_t turn) 
 
 template <class Real>
 void Ledger<Real>::begin_turn(Account& account, Queue& queue) {
-  ++queue.next;
+  queue.next_task = ++queue.next < queue.tasks.size() ? queue.tasks[queue.next] : no_task;
   std::ranges::fill(std::exchange(account.to_clear, {}), Real{0});
 }
 

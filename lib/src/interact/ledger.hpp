@@ -41,6 +41,9 @@ class Ledger {
   /// Any thread may post. The first `sheltered` lines are beyond the reach of other ranks.
   void post(Index account, Index task, Statement statement, std::size_t sheltered);
 
+  /// Asks for the accounts that are about to be posted to, which are mostly out of cache.
+  void prefetch(std::span<const Index> accounts) const;
+
   /// Takes in another rank's outbox, which must live until `settle`.
   void receive(std::span<const std::byte> outbox);
 
@@ -50,6 +53,8 @@ class Ledger {
   [[nodiscard]] std::size_t peak_bytes() const { return peak_kept_; }
 
  private:
+  static constexpr Index no_task = ~Index{0};
+
   struct Kept {
     bool arrived = false;
     std::span<const std::byte> statement;
@@ -58,6 +63,7 @@ class Ledger {
   struct Queue {
     std::span<const Index> tasks;
     std::size_t next = 0;
+    Index next_task = no_task;  ///< tasks[next], once a turn has been taken.
     std::vector<Kept> kept;
   };
   struct Account {

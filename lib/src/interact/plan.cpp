@@ -83,7 +83,7 @@ class Planner {
         List child_visitors = openers;
         if (trees_.mode == Mode::mutual) {
           add_siblings(child, child_partners);
-        } else if (trees_.mode == Mode::tree) {
+        } else if (trees_.mode != Mode::field) {
           add_cousins(child, child_visitors);
         }
         descend(child, std::move(child_partners), std::move(child_visitors));
@@ -101,7 +101,7 @@ class Planner {
       queue.resize(count + trees_.kernels().lanes);
       lists_.sort(trees_.rules(), trees_.kernels(), forest_.nodes[index], forest_.nodes.data(),
                   std::span(queue).first(count));
-      far.insert(far.end(), lists_.far.data(), lists_.far.data() + lists_.far.size());
+      std::ranges::copy(lists_.far[0].span(), std::back_inserter(far));
       queue.clear();
       lists_.for_each_close([&](Index partner) {
         if (leads(index, partner)) {
@@ -166,7 +166,7 @@ class Planner {
       }
       if (is_active(root) && work_.owner[p] == work_.rank) {
         List partners(trees_.mode == Mode::field ? 1 : 0, 0);
-        for (Index i = root; trees_.mode == Mode::tree && i != 0; i = top_.cells[i].parent) {
+        for (Index i = root; trees_.mode != Mode::field && i != 0; i = top_.cells[i].parent) {
           add_siblings(i, partners);
         }
         add_task(p, partners);

@@ -19,16 +19,19 @@ class TaskSums {
       *this = {};
     }
     forest_ = &forest;
+    all_active_ = forest.all_active;
     exposure_ = trees.mode == Mode::mutual ? forest.exposure.span() : std::span<const Exposure>();
     locals_.slot.resize(std::max(locals_.slot.size(), forest.cells.size()));
+    softened_locals_.slot.resize(trees.rules().softened ? locals_.slot.size() : 0);
     fields_.slot.resize(locals_.slot.size());
     last_entry_.resize(std::max(last_entry_.size(), trees.sinks.top.cells.size()));
   }
 
   /// Slots are offsets from `sums()`, which moves as they are handed out.
-  void find_locals(std::span<const Index> cells, Index* slots) {
-    const std::size_t length = forest_->kernels.expansions.local_stride;
-    find(locals_, cells, slots, [length](Index) { return length; });
+  void find_locals(std::size_t grade, std::span<const Index> cells, Index* slots) {
+    const bool softened = grade == 0 && forest_->rules.softened;
+    const std::size_t length = local_length(softened);
+    find(softened ? softened_locals_ : locals_, cells, slots, [length](Index) { return length; });
   }
 
   void find_fields(std::span<const Index> leaves, Index* slots) {
@@ -41,10 +44,15 @@ class TaskSums {
   /// Posts a statement to each of the task's accounts, and leaves the sums empty.
   void post(const Task& task, Ledger<Real>& ledger) {
     entries_.clear();
-    for (const Index cell : locals_.touched.span()) {
-      enter(cell, forest_->cells[cell].locals_at, forest_->kernels.expansions.local_stride, locals_,
-            Exposure::met);
+    for (Slots* known : {&locals_, &softened_locals_}) {
+      const std::size_t length = local_length(known == &softened_locals_);
+      prefetch_cells(known->touched.span());
+      for (const Index cell : known->touched.span()) {
+        enter(cell, forest_->cells[cell].locals_at, length, *known, Exposure::met);
+      }
+      known->touched.clear();
     }
+    ledger.prefetch(task.accounts);
     for (const Index leaf : fields_.touched.span()) {
       const Cell& cell = forest_->cells[leaf];
       enter(leaf, cell.field_at, forest_->field_length(cell.count), fields_, Exposure::opened);
@@ -61,15 +69,14 @@ class TaskSums {
     if (posted != entries_.size()) {
       throw Error(ErrorKind::internal, "a task touched a cell that it was not to reach");
     }
-    locals_.touched.clear();
     fields_.touched.clear();
     std::fill_n(sums_.data(), std::min(used_, sums_.size()), Real{0});
     used_ = line;
   }
 
   [[nodiscard]] std::size_t bytes() const {
-    return bytes_of(sums_, entries_, locals_.touched, fields_.touched) +
-           2 * locals_.slot.capacity() * sizeof(Index);
+    return bytes_of(sums_, entries_, locals_.touched, softened_locals_.touched, fields_.touched) +
+           (2 * locals_.slot.capacity() + softened_locals_.slot.capacity()) * sizeof(Index);
   }
 
  private:
@@ -90,6 +97,10 @@ class TaskSums {
 
   /// Slots start on a cache line, and never at 0.
   static constexpr std::size_t line = 64 / sizeof(Real);
+
+  [[nodiscard]] std::size_t local_length(bool softened) const {
+    return forest_->kernels.by_grade[softened ? 0 : 1].local_stride;
+  }
 
   template <class Length>
   void find(Slots& known, std::span<const Index> cells, Index* slots, const Length& length_of) {
@@ -112,9 +123,15 @@ class TaskSums {
     }
   }
 
+  void prefetch_cells(std::span<const Index> cells) const {
+    for (const Index cell : cells) {
+      __builtin_prefetch(&forest_->cells[cell]);
+    }
+  }
+
   void enter(Index cell, std::size_t at, std::size_t length, Slots& known, Exposure reaches) {
     const Index slot = std::exchange(known.slot[cell], 0);
-    if (forest_->nodes[cell].active()) {
+    if (all_active_ || forest_->nodes[cell].active()) {
       const bool is_exposed = cell >= exposure_.size() || exposure_[cell] >= reaches;
       LastEntries& account = last_entry_[forest_->cells[cell].account];
       Index& last = is_exposed ? account.exposed : account.sheltered;
@@ -130,10 +147,12 @@ class TaskSums {
   }
 
   const Forest<Real>* forest_ = nullptr;
+  bool all_active_ = false;
   std::span<const Exposure> exposure_;  ///< Cells beyond its end are exposed.
   Buffer<Real> sums_;                   ///< Zero beyond `used_`.
   std::size_t used_ = line;
-  Slots locals_;
+  Slots locals_;           ///< Their harmonic part.
+  Slots softened_locals_;  ///< Whole records.
   Slots fields_;
   std::vector<LastEntries> last_entry_;  ///< By account.
   Buffer<Entry> entries_;

@@ -3,13 +3,12 @@
 #include <algorithm>
 #include <bit>
 
+#include "kernels/calibration.hpp"
+
+double model[8]; //DEV
 namespace reactio::detail {
-namespace {
-
-/// Below this many bodies, summing them costs less than a vector of expansions.
-constexpr std::size_t too_few_to_expand = 8;
-
-}  // namespace
+static double vecs(size_t n) { return (n + 15) / 16; } //DEV
+static double m2l_ns[] = {0, 0, 110, 200, 360, 580, 1050, 1900, 3000}, cb_ns[] = {0, 0, 35, 50, 80, 135, 230, 380, 600}; //DEV
 
 template <class Real>
 Interactions Walker<Real>::run(const DualTree<Real>& trees, const Task& task,
@@ -40,13 +39,19 @@ void Walker<Real>::descend(Index sink, bool self) {
   if (!self && (queue_.size() == 0 || trees_->mode == Mode::tree)) {
     return;
   }
+  if (self) model[4] += 100 * trees_->rules().order * trees_->rules().order / 4 + forest.is_leaf(sink) * (300 + 110 * forest.cells[sink].count); //DEV
   sort_partners(sink);
   meet_far(sink);
   if (forest.is_leaf(sink)) {
     if (lists_.open_sink.size() > 0) {
       split_leaf(sinks_, sink, sources_, lists_.open_sink.span());
     }
-    meet_near(sinks_, sink, all_of(forest.open(sink).count), sources_, lists_.near.span(), self);
+    const BodyMask wanted = wanted_bodies(sinks_, sink);
+    if (self && wanted != all_of(forest.open(sink).count)) {
+      meet_near(sinks_, sink, all_of(forest.open(sink).count), sources_, {}, true);
+      self = false;
+    }
+    meet_near(sinks_, sink, wanted, sources_, lists_.near.span(), self);
     return;
   }
   if (!self && lists_.open_sink.size() == 0) {
@@ -60,7 +65,7 @@ void Walker<Real>::descend(Index sink, bool self) {
     queue_.clear();
     append_all(queue_, handed_down_.span().subspan(base));
     if (self) {
-      append_range(queue_, cell.first, trees_->mode == Mode::tree ? i : 0);
+      append_range(queue_, cell.first, sources_.takes_results ? 0 : i);
       append_range(queue_, cell.first + i + 1, cell.count - i - 1);
     }
     descend(static_cast<Index>(cell.first) + i, self);
@@ -79,14 +84,16 @@ void Walker<Real>::sort_partners(Index sink) {
     return;
   }
   while (queue_.size() > 0) {
+    model[0] += 50 + 95 * vecs(queue_.size()) + 1.5 * queue_.size(); //DEV
     lists_.open_partner.clear();
-    lists_.sort(trees_->rules(), trees_->kernels(), node, sources.nodes.data(), queue_.span());
+    lists_.sort(trees_->rules(), trees_->kernels(), node, sources.nodes.data(), queue_.span(),
+                {.graded = true, .mutual = sources_.takes_results});
     queue_.clear();
     for (const Index partner : lists_.open_partner.span()) {
       const Cell& cell = sources.open(partner);
       if (!sources.is_leaf(partner)) {
         append_range(queue_, cell.first, cell.count);
-      } else if (node.is_leaf() && node.population < too_few_to_expand) {
+      } else if (node.is_leaf() && node.population < calibration::few_to_expand) {
         *lists_.near.extend(1) = partner;
       } else {
         wide_leaves_.emplace_back(partner, sink);
@@ -97,23 +104,26 @@ void Walker<Real>::sort_partners(Index sink) {
 
 template <class Real>
 void Walker<Real>::meet_far(Index sink) {
-  const std::span<const Index> partners = lists_.far.span();
-  if (partners.empty()) {
-    return;
-  }
-  Index own = 0;
-  task_sums_.find_locals({&sink, 1}, &own);
-  slots_.resize(partners.size());
-  if (sources_.takes_results) {
-    task_sums_.find_locals(partners, slots_.data());
-  }
   const Forest<Real>& forest = *sinks_.forest;
-  trees_->kernels().expansions.m2l(
-      trees_->rules(),
-      {forest.nodes[sink].moved_by(-shift_), forest.moments_of(sink), sums_at(own)},
-      sources_.forest->arrays(), partners, sources_.takes_results ? task_sums_.sums() : nullptr,
-      slots_.data());
-  counts_.cell_cell += partners.size();
+  const Node<Real> node = forest.nodes[sink].moved_by(-shift_);
+  lists_.fill_lanes(trees_->kernels().lanes);
+  for (std::size_t grade = 0; grade < grades; ++grade) {
+    const std::span<const Index> partners = lists_.far[grade].span();
+    if (partners.empty()) {
+      continue;
+    }
+    Index own = 0;
+    task_sums_.find_locals(grade, {&sink, 1}, &own);
+    slots_.resize(partners.size());
+    if (sources_.takes_results) {
+      task_sums_.find_locals(grade, partners, slots_.data());
+    }
+    trees_->kernels().by_grade[grade].m2l(
+        trees_->rules(), {node, forest.moments_of(sink), sums_at(own)}, sources_.forest->arrays(),
+        partners, sources_.takes_results ? task_sums_.sums() : nullptr, slots_.data());
+    counts_.cell_cell += partners.size();
+    model[1] += 60 + (0.1 + vecs(partners.size())) * m2l_ns[trees_->rules().order_of(grade)] * (grade == 0 ? 1.8 : 1) + 2.4 * trees_->rules().order * partners.size(); //DEV
+  }
 }
 
 /// The chosen bodies of a leaf against whole other leaves, body by body.
@@ -142,6 +152,7 @@ void Walker<Real>::meet_near(Role role, Index leaf, BodyMask chosen, Role partne
                          self, runs_, shift_of(partner_role)},
                         scratch_);
   const auto count = static_cast<std::uint64_t>(std::popcount(chosen));
+  model[2] += 150 + 48 * partners.size() + (count + 2) / 3 * (vecs(others + (self ? count / 2 : 0) + 8) * 17.5 + 25); //DEV
   counts_.body_body +=
       count * others + (self ? count * (count - 1) / 2 * (sources_.takes_results ? 1 : 2) : 0);
 }
@@ -166,22 +177,29 @@ template <class Real>
 void Walker<Real>::split_leaf(Role role, Index leaf, Role cell_role, std::span<const Index> cells) {
   SplitLeaf<Real> split{role.forest->nodes[leaf], role.forest->run(leaf, nullptr),
                         shift_of(cell_role)};
-  splitter_.sort(trees_->rules(), trees_->kernels(), split, *cell_role.forest,
-                 cell_role.takes_results, cells);
+  splitter_.sort(trees_->rules(), trees_->kernels(), split, wanted_bodies(role, leaf),
+                 *cell_role.forest, cell_role.takes_results, cells);
 
-  const std::span<const Index> far = splitter_.far_cells.span();
+  model[3] += 150 + splitter_.met_.size() * (22 + 24 * vecs(split.bodies.count)); //DEV
   const Index own = field_slot(role, leaf);
-  slots_.resize(far.size());
-  if (cell_role.takes_results) {
-    task_sums_.find_locals(far, slots_.data());
+  for (std::size_t grade = 0; grade < grades; ++grade) {
+    const auto& [far, choices] = splitter_.far[grade];
+    if (far.size() == 0) {
+      continue;
+    }
+    slots_.resize(far.size());
+    if (cell_role.takes_results) {
+      task_sums_.find_locals(grade, far.span(), slots_.data());
+    }
+    for (const BodyMask chosen : choices.span()) {
+      model[3] += 25 + cb_ns[trees_->rules().order_of(grade)] * (grade == 0 ? 1.8 : 1) * (0.4 + !!(chosen & 0xffff) + !!(chosen >> 16 & 0xffff) + !!(chosen >> 32 & 0xffff) + !!(chosen >> 48)); //DEV
+      counts_.cell_body += static_cast<std::uint64_t>(std::popcount(chosen));
+    }
+    split.bodies.field = sums_at(own);
+    trees_->kernels().by_grade[grade].m2p_p2l(
+        trees_->rules(), split, cell_role.forest->arrays(), far.span(), choices.data(),
+        cell_role.takes_results ? task_sums_.sums() : nullptr, slots_.data());
   }
-  for (const BodyMask chosen : splitter_.far_choices.span()) {
-    counts_.cell_body += static_cast<std::uint64_t>(std::popcount(chosen));
-  }
-  split.bodies.field = sums_at(own);
-  trees_->kernels().expansions.m2p_p2l(
-      trees_->rules(), split, cell_role.forest->arrays(), far, splitter_.far_choices.data(),
-      cell_role.takes_results ? task_sums_.sums() : nullptr, slots_.data());
 
   splitter_.for_each_near_group([&](BodyMask chosen, std::span<const Index> leaves) {
     meet_near(role, leaf, chosen, cell_role, leaves, false);

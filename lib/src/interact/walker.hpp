@@ -45,6 +45,11 @@ class Walker {
     }
     return slot;
   }
+  /// Where nothing is given in return, inactive bodies need not take part.
+  [[nodiscard]] BodyMask wanted_bodies(Role role, Index leaf) const {
+    return role.is_source || sources_.takes_results ? all_of(role.forest->open(leaf).count)
+                                                    : role.forest->active_bodies[leaf];
+  }
   /// How far this side is displaced, as the other sees it.
   [[nodiscard]] Vec3 shift_of(Role role) const { return role.is_source ? shift_ : -shift_; }
   Real* sums_at(Index slot) { return slot == 0 ? nullptr : task_sums_.sums() + slot; }

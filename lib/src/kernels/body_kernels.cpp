@@ -6,7 +6,7 @@
 #include <hwy/foreach_target.h>
 
 #include "kernels/kernels.hpp"
-#include "kernels/simd-inl.hpp"
+#include "kernels/radial-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace reactio::detail::HWY_NAMESPACE {
@@ -92,8 +92,78 @@ void add_forces(BodyRun<Real> bodies, NetForce& net) {
   add_sums<4>(sums.data(), net.data());
 }
 
+/// The pull of a leaf on one place, in lanes.
+template <Kernel Shape, class Real>
+HWY_INLINE Vecs<Real, 3> pull_of(const Rules& rules, BodyRun<Real> leaf, const Vec3& place,
+                                 Real softening, Real factor) {
+  Vecs<Real, 3> pull;
+  clear<Real>(pull);
+  for (std::size_t i = 0; i < leaf.count; i += lanes<Real>) {
+    const Mask<Real> present = first_lanes<Real>(leaf.count - i);
+    const auto column = [&](std::size_t c) { return leaf.columns + c * leaf.count + i; };
+    Vecs<Real, 3> r;
+    REACTIO_UNROLL
+    for (std::size_t k = 0; k < 3; ++k) {
+      r[k] = hn::IfThenElseZero(present, load_offsets<Real>(column(k), place[k]));
+    }
+    Vec<Real> h = splat<Real>(softening);
+    if (rules.softening_varies) {
+      h = hn::IfThenElseZero(present, hn::Max(h, load_offsets<Real>(column(4), 0)));
+    }
+    const Mask<Real> apart = square_of<Real>(r, splat<Real>(0)) > splat<Real>(0);
+    const auto g = radial_in<Shape, 1, Real>(apart, r, hn::IfThenElseZero(apart, h * h));
+    const Vec<Real> mass = hn::IfThenElseZero(present, load_offsets<Real>(column(3), 0));
+    const Vec<Real> size = (mass * g.inverse) * (g.inverse * splat<Real>(factor)) * g.factor[1];
+    REACTIO_UNROLL
+    for (std::size_t k = 0; k < 3; ++k) {
+      pull[k] = hn::MulAdd(size, r[k] * g.inverse, pull[k]);
+    }
+  }
+  return pull;
+}
+
+template <Kernel Shape, class Real>
+void probe_p2p(const Rules& rules, Probe<Real>& probe, std::span<const BodyRun<Real>> leaves) {
+  ExactPull<Real> pull;
+  for (const BodyRun<Real>& leaf : leaves) {
+    pull.add(
+        pull_of<Shape>(rules, leaf, probe.position, probe.node.most_softening, probe.per_quantum));
+  }
+  pull.add_to(probe.pull);
+}
+
+template <Kernel Shape, class Real>
+double inner_pull(const Rules& rules, BodyRun<Real> leaf, std::size_t body) {
+  const auto at = [&](std::size_t c) { return leaf.columns[c * leaf.count + body]; };
+  const auto h = static_cast<Real>(rules.softening_varies ? at(4) : rules.softening);
+  const auto pull = pull_of<Shape>(rules, leaf, {at(0), at(1), at(2)}, h, Real{1});
+  std::array<Real, round_up(3, lanes<Real>)> sums;
+  store_sums<3>(pull.data(), sums.data());
+  return length({sums[0], sums[1], sums[2]});
+}
+
+template <Kernel Shape, class Real>
+void fill_for(Kernels<Real>& kernels) {
+  kernels.probe_p2p = probe_p2p<Shape, Real>;
+  kernels.inner_pull = inner_pull<Shape, Real>;
+}
+
 template <class Real>
-void fill_body_kernels(Kernels<Real>& kernels) {
+void fill_body_kernels(const Rules& rules, Kernels<Real>& kernels) {
+  switch (rules.softened ? rules.kernel : Kernel::plummer) {
+    case Kernel::plummer:
+      fill_for<Kernel::plummer>(kernels);
+      break;
+    case Kernel::p1:
+      fill_for<Kernel::p1>(kernels);
+      break;
+    case Kernel::biweight:
+      fill_for<Kernel::biweight>(kernels);
+      break;
+    case Kernel::spline:
+      fill_for<Kernel::spline>(kernels);
+      break;
+  }
   kernels.leaf_extent = leaf_extent;
   kernels.leaf_spread = leaf_spread;
   kernels.add_forces = add_forces<Real>;
@@ -107,12 +177,12 @@ HWY_AFTER_NAMESPACE();
 namespace reactio::detail {
 
 template <class Real>
-void select_body_kernels(Target target, Kernels<Real>& kernels) {
-  REACTIO_FOR_TARGET(target, fill_body_kernels<Real>)(kernels);
+void select_body_kernels(Target target, const Rules& rules, Kernels<Real>& kernels) {
+  REACTIO_FOR_TARGET(target, fill_body_kernels<Real>)(rules, kernels);
 }
 
-template void select_body_kernels(Target, Kernels<float>&);
-template void select_body_kernels(Target, Kernels<double>&);
+template void select_body_kernels(Target, const Rules&, Kernels<float>&);
+template void select_body_kernels(Target, const Rules&, Kernels<double>&);
 
 }  // namespace reactio::detail
 #endif

@@ -8,7 +8,9 @@ namespace reactio::detail {
 
 std::vector<Target> available_targets() {
   std::vector<Target> targets;
-  for (Target rest = hwy::SupportedTargets() & HWY_TARGETS; rest != 0; rest &= rest - 1) {
+  // The whole program is compiled for the static target, whatever Highway detects.
+  const Target usable = (hwy::SupportedTargets() & HWY_TARGETS) | HWY_STATIC_TARGET;
+  for (Target rest = usable; rest != 0; rest &= rest - 1) {
     targets.push_back(rest & -rest);
   }
   return targets;
@@ -20,8 +22,10 @@ std::string target_name(Target target) {
       return "avx512";
     case HWY_AVX2:
       return "avx2";
-    case HWY_NEON:
+#ifdef __aarch64__
+    case HWY_STATIC_TARGET:  // Highway has up to three names for it.
       return "neon";
+#endif
     default:
       return "portable";
   }
@@ -35,7 +39,8 @@ auto group_of(int order) {
   if constexpr (sizeof(Real) == sizeof(float)) {
     return order <= 4   ? select_expansions<Real, 4>
            : order == 5 ? select_expansions<Real, 5>
-                        : select_expansions<Real, 6>;
+           : order == 6 ? select_expansions<Real, 6>
+                        : select_expansions<Real, 8>;
   } else {
     return order <= 6 ? select_expansions<Real, 6> : select_expansions<Real, 8>;
   }
@@ -46,10 +51,14 @@ auto group_of(int order) {
 template <class Real>
 Kernels<Real> select_kernels(Target target, const Rules& rules) {
   Kernels<Real> kernels{};
-  select_walk_kernels(target, kernels);
-  select_body_kernels(target, kernels);
-  kernels.p2p = select_pair_kernel<Real>(target);
-  kernels.expansions = group_of<Real>(rules.order)(target, rules.order, !rules.softened);
+  select_walk_kernels(target, rules, kernels);
+  select_body_kernels(target, rules, kernels);
+  select_pair_kernels(target, kernels);
+  for (std::size_t grade = 0; grade < grades; ++grade) {
+    const int order = rules.order_of(grade);
+    kernels.by_grade[grade] = group_of<Real>(order)(target, order, grade > 0 || !rules.softened);
+  }
+  kernels.expansions = kernels.by_grade[0];
   return kernels;
 }
 

@@ -15,8 +15,8 @@ namespace {
 
 template <class B, class Real>
 ExpansionKernels<Real> kernels_of() {
-  return {B::moment_stride, B::local_stride,  p2m<B, Real>, m2m<B, Real>,
-          m2l<B, Real>,     m2p_p2l<B, Real>, l2l<B, Real>, l2p<B, Real>};
+  return {B::moment_stride, B::local_stride, p2m<B, Real>, m2m<B, Real>,      m2l<B, Real>,
+          m2p_p2l<B, Real>, l2l<B, Real>,    l2p<B, Real>, probe_m2p<B, Real>};
 }
 
 template <int Order, class Real>

@@ -35,7 +35,8 @@ HWY_NOINLINE void gather_sources(CellArrays<Real> cells, const Index* indices, s
   const Rows<Real> rows(indices, count);
   nodes.template gather_from<B::harmonic ? 8 : 16>(cells.nodes, rows.data());
   source.mass = nodes.side().mass;
-  gather<B::moment_stride, B::moment_stride>(cells.moments, rows.data(), source.moments.data());
+  gather<B::moment_stride>(cells.moments, cells.moment_stride, rows.data(), source.moments.data());
+  unfold_moments<B>(source.moments.data());
 }
 
 /// Locals that nearly fill their last vector go faster as whole ones.
@@ -58,6 +59,7 @@ HWY_INLINE void spread(const Node<Real>& node, const Real* moments, Source<B, Re
   for (std::size_t i = 0; i != B::moments.size(); ++i) {
     source.moments[i] = splat<Real>(moments[i]);
   }
+  unfold_moments<B>(source.moments.data());
 }
 
 template <class Real, std::size_t N>
@@ -76,7 +78,10 @@ void m2l(const Rules& rules, CellRef<Real> sink, CellArrays<Real> cells,
   spread(sink.node, sink.moments, own);
   Vecs<Real, B::local_stride> total;
   Vecs<Real, reaction_length<B, Real>> back;
-  std::fill(back.begin() + B::locals.size(), back.end(), splat<Real>(0));
+  REACTIO_UNROLL
+  for (std::size_t i = B::locals.size(); i != back.size(); ++i) {
+    back[i] = splat<Real>(0);
+  }
   for (std::size_t first = 0; first < partners.size(); first += lanes<Real>) {
     const std::size_t left = partners.size() - first;
     NodeLanes<Real> nodes;
@@ -96,34 +101,59 @@ void m2l(const Rules& rules, CellRef<Real> sink, CellArrays<Real> cells,
       contract<B, 0, B::order, Real>(
           own, derivatives.data(), local_scales<B::order, Real>(hn::Neg(inverse), b.radius).data(),
           nothing, back.data());
+      fold_locals<B, Real>(back.data());
       react<reaction_length<B, Real>>(back.data(), reactions, slots + first, left);
     }
   }
   if (!partners.empty()) {
+    fold_locals<B, Real>(total.data());
     add_sums<B::locals.size()>(total.data(), sink.locals);
   }
 }
 
-/// M2P: adds what a cell does to a vector of bodies to their field.
+/// M2P: adds a cell's field to that of a vector of bodies. Its moments are unfolded.
 template <class B, class Real>
-HWY_INLINE void m2p(const Rules& rules, const Source<B, Real>& cell, const Vec<Real>* derivatives,
-                    Vec<Real> inverse, Real* field, std::size_t stride) {
-  Vecs<Real, 10> sums;
+HWY_INLINE void m2p(const Rules& rules, const Node<Real>& cell, const Real* moments,
+                    const Vec<Real>* derivatives, Vec<Real> inverse, Real* field,
+                    std::size_t stride) {
+  const Vec<Real> ratio = splat<Real>(-cell.radius) * inverse;
   const auto scale = powers<2, Real>(inverse, inverse);
-  contract<B, 0, 1, Real>(cell, derivatives, scale.data(), zeros<Real, 4>(), sums.data());
-  if (rules.tidal) {
-    contract<B, 2, 2, Real>(cell, derivatives, scale.data(), zeros<Real, 6>(), &sums[4]);
-    if constexpr (B::harmonic) {
-      sums[9] = hn::Neg(sums[4] + sums[7]);  // zz = -(xx + yy).
-    }
+  Vecs<Real, 6> sums;
+  sum_multipoles<B, 0, 1>(cell.mass, moments, ratio, derivatives, sums.data());
+  REACTIO_UNROLL
+  for (std::size_t c = 0; c < 4; ++c) {
+    Real* column = field + c * stride;
+    store(hn::MulAdd(sums[c], scale[c == 0 ? 0 : 1], load(column)), column);
   }
-  for (std::size_t c = 0; c < rules.field_columns(); ++c) {
-    add_to(sums[c], field + c * stride);
+  if (rules.tidal) {
+    sum_multipoles<B, 2, 2>(cell.mass, moments, ratio, derivatives, sums.data());
+    if constexpr (B::harmonic) {
+      sums[5] = hn::Neg(sums[0] + sums[3]);  // zz = -(xx + yy).
+    }
+    REACTIO_UNROLL
+    for (std::size_t c = 0; c < 6; ++c) {
+      add_to(sums[c] * scale[2], field + (4 + c) * stride);
+    }
   }
 }
 
-/// M2P and P2L: some cells, one at a time, against a leaf's bodies, one to a lane. A wide leaf
-/// meets too few cells in one task for those to fill the lanes.
+/// P2L: locals = before + what a vector of bodies does to a cell of this radius.
+template <class B, class Real>
+HWY_INLINE void p2l(Vec<Real> mass, Real radius, const Vec<Real>* derivatives, Vec<Real> inverse,
+                    const Vec<Real>* before, Vec<Real>* locals) {
+  auto scale = local_scales<B::order, Real>(hn::Neg(inverse), splat<Real>(radius));
+  REACTIO_UNROLL
+  for (int k = 0; k <= B::order; ++k) {
+    scale[k] = scale[k] * mass;
+  }
+  REACTIO_UNROLL_PASS
+  for (std::size_t j = 0; j != B::locals.size(); ++j) {
+    locals[j] = hn::MulAdd(derivatives[B::locals[j].a], scale[B::locals[j].k], before[j]);
+  }
+}
+
+/// Some cells, one at a time, against a leaf's bodies, one to a lane. A wide leaf meets too few
+/// cells in one task for those to fill the lanes.
 template <class B, class Real>
 void m2p_p2l(const Rules& rules, SplitLeaf<Real> leaf, CellArrays<Real> cells,
              std::span<const Index> partners, const BodyMask* chosen, Real* reactions,
@@ -131,42 +161,70 @@ void m2p_p2l(const Rules& rules, SplitLeaf<Real> leaf, CellArrays<Real> cells,
   const std::size_t stride = round_up(leaf.bodies.count, lanes<Real>);
   for (std::size_t i = 0; i < partners.size(); ++i) {
     const Node<Real>& cell = cells.nodes[partners[i]];
-    const Side<Real> b = side_of(cell);
     const Vec3 centre = cell.centre() + leaf.shift;
-    Source<B, Real> source;
-    spread(cell, cells.moments + partners[i] * B::moment_stride, source);
+    const Real* moments = cells.moments + partners[i] * cells.moment_stride;
+    std::array<Real, B::moment_stride> unfolded;
+    if constexpr (!B::harmonic) {
+      std::copy_n(moments, unfolded.size(), unfolded.data());
+      unfold_moments<B>(unfolded.data());
+      moments = unfolded.data();
+    }
     Vecs<Real, B::locals.size()> back;
     const Vec<Real>* before = zeros<Real, B::local_stride>();
-    for (std::size_t first = 0; first < stride; first += lanes<Real>) {
-      if ((chosen[i] >> first & all_of(lanes<Real>)) == 0) {
-        continue;
-      }
+    for (BodyMask rest = chosen[i]; rest != 0;) {
+      const std::size_t first = take_vector<Real>(rest);
       const BodyLanes<Real> lane(rules, leaf, chosen[i], first, centre);
       Full<Real, B::order> derivatives;
-      const Vec<Real> inverse =
-          expand<B, Real>(rules.kernel, lane.busy, lane.separation,
-                          SofteningRange<Real>(lane.side, b).typical_square(), derivatives.data());
+      Vec<Real> inverse;
+      if constexpr (B::harmonic && B::order <= 5) {  // Few enough to stay in registers.
+        const auto g =
+            radial_in<Kernel::plummer, B::order, Real>(lane.busy, lane.separation, splat<Real>(0));
+        differentiate<B, Real>(g, lane.separation, derivatives.data());
+        inverse = g.inverse;
+      } else {
+        inverse = expand<B, Real>(rules.kernel, lane.busy, lane.separation,
+                                  SofteningRange<Real>(lane.side, side_of(cell)).typical_square(),
+                                  derivatives.data());
+      }
       if (leaf.bodies.field != nullptr) {
-        source.ratio = hn::Neg(b.radius * inverse);
-        m2p(rules, source, derivatives.data(), inverse, leaf.bodies.field + first, stride);
+        m2p<B>(rules, cell, moments, derivatives.data(), inverse, leaf.bodies.field + first,
+               stride);
       }
       if (reactions != nullptr) {
-        auto scale = local_scales<B::order, Real>(hn::Neg(inverse), b.radius);
-        REACTIO_UNROLL
-        for (Vec<Real>& factor : scale) {
-          factor = factor * lane.side.mass;
-        }
-        REACTIO_UNROLL_PASS
-        for (std::size_t j = 0; j != B::locals.size(); ++j) {
-          back[j] = hn::MulAdd(derivatives[B::locals[j].a], scale[B::locals[j].k], before[j]);
-        }
+        p2l<B>(lane.side.mass, cell.radius, derivatives.data(), inverse, before, back.data());
         before = back.data();
       }
     }
-    if (reactions != nullptr) {
-      add_sums<B::locals.size()>(before, reactions + slots[i]);
+    if (before == back.data()) {
+      fold_locals<B, Real>(back.data());
+      add_sums<B::locals.size()>(back.data(), reactions + slots[i]);
     }
   }
+}
+
+/// M2P for one body, with a cell in each lane.
+template <class B, class Real>
+void probe_m2p(const Rules& rules, Probe<Real>& probe, CellArrays<Real> cells,
+               std::span<const Index> partners) {
+  const Side<Real> a = side_of(probe.node);
+  ExactPull<Real> pull;
+  for (std::size_t first = 0; first < partners.size(); first += lanes<Real>) {
+    const std::size_t left = partners.size() - first;
+    NodeLanes<Real> nodes;
+    Source<B, Real> source;
+    gather_sources(cells, &partners[first], left, nodes, source);
+    Full<Real, B::order> derivatives;
+    const Vec<Real> inverse =
+        expand<B, Real>(rules.kernel, first_lanes<Real>(left), nodes.separation(probe.node),
+                        SofteningRange<Real>(a, nodes.side()).typical_square(), derivatives.data());
+    source.ratio = hn::Neg(nodes.side().radius * inverse);
+    const Vecs<Real, 2> scale{inverse, inverse * splat<Real>(probe.per_quantum) * inverse};
+    Vecs<Real, 3> terms;
+    contract<B, 1, 1, Real>(source, derivatives.data(), scale.data(), zeros<Real, 4>(),
+                            terms.data());
+    pull.add(terms);
+  }
+  pull.add_to(probe.pull);
 }
 
 }  // namespace reactio::detail::HWY_NAMESPACE

@@ -65,7 +65,7 @@ struct NodeLanes {
   template <std::size_t Count>
   HWY_INLINE void gather_from(const Node<Real>* nodes, const Index* rows) {
     clear<Real>(column);
-    gather<Count, members>(nodes->high.data(), rows, column.data());
+    gather<Count>(nodes->high.data(), members, rows, column.data());
   }
 
   [[nodiscard]] HWY_INLINE Side<Real> side() const {
@@ -94,6 +94,8 @@ struct SofteningRange {
       : least(hn::Max(a.least_softening, b.least_softening)),
         most(hn::Max(a.most_softening, b.most_softening)) {}
 
+  HWY_INLINE explicit SofteningRange(double h) : least(splat<Real>(h)), most(least) {}
+
   /// The h^2 that the expansion uses.
   [[nodiscard]] HWY_INLINE Vec<Real> typical_square() const {
     return hn::MulAdd(least, least, most * most) * splat<Real>(0.5);
@@ -107,6 +109,14 @@ HWY_INLINE BodyMask bits_of(Mask<Real> mask) {
   BodyMask bits = 0;
   hn::StoreMaskBits(Tag<Real>(), mask, reinterpret_cast<std::uint8_t*>(&bits));
   return bits;
+}
+
+/// Takes the first vector that has any of these bodies out of them, and returns where it starts.
+template <class Real>
+HWY_INLINE std::size_t take_vector(BodyMask& bodies) {
+  const auto first = static_cast<std::size_t>(std::countr_zero(bodies)) & ~(lanes<Real> - 1);
+  bodies &= ~(all_of(lanes<Real>) << first);
+  return first;
 }
 
 /// A vector of a leaf's bodies, from `first` on. Those not chosen are massless, and at the origin.

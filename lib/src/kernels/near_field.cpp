@@ -8,49 +8,13 @@
 
 #include <bit>
 
+#include "kernels/calibration.hpp"
+#include "kernels/kernels.hpp"
 #include "kernels/pairs-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace reactio::detail::HWY_NAMESPACE {
 namespace {
-
-/// Whether the list carries h: everywhere but for the commonest case, one Plummer length or none.
-bool lists_softening(const Rules& rules) {
-  return rules.softened && (rules.softening_varies || rules.kernel != Kernel::plummer);
-}
-
-template <Kernel Shape, bool Varies, class Work>
-Work sweep_shape(const Rules& rules, const PackedList<Work>& list, bool mutual) {
-  const double h = rules.softening;
-  if (rules.tidal) {
-    return sweep<PairLaw<Shape, Varies, true, true, false>>(list, h);
-  }
-  if constexpr (sizeof(Work) == sizeof(float) && estimate_error > 0) {
-    if (3 * estimate_error <= rules.pair_error) {
-      return mutual ? sweep<PairLaw<Shape, Varies, true, false, true>>(list, h)
-                    : sweep<PairLaw<Shape, Varies, false, false, true>>(list, h);
-    }
-  }
-  return mutual ? sweep<PairLaw<Shape, Varies, true, false, false>>(list, h)
-                : sweep<PairLaw<Shape, Varies, false, false, false>>(list, h);
-}
-
-template <class Work>
-Work sweep_list(const Rules& rules, const PackedList<Work>& list, bool mutual) {
-  if (!lists_softening(rules)) {
-    return sweep_shape<Kernel::plummer, false>(rules, list, mutual);
-  }
-  switch (rules.kernel) {
-    case Kernel::p1:
-      return sweep_shape<Kernel::p1, true>(rules, list, mutual);
-    case Kernel::biweight:
-      return sweep_shape<Kernel::biweight, true>(rules, list, mutual);
-    case Kernel::spline:
-      return sweep_shape<Kernel::spline, true>(rules, list, mutual);
-    default:
-      return sweep_shape<Kernel::plummer, true>(rules, list, mutual);
-  }
-}
 
 /// Writes whole vectors; the next run overwrites the junk at the end.
 template <class Work, class Real>
@@ -64,35 +28,45 @@ HWY_INLINE void append(const Rules& rules, const Vec3& origin, const BodyRun<Rea
       store(load_offsets<Work>(columns + c * n + i, c < 3 ? origin[c] : 0),
             list.column(c) + list.count + i);
     }
-    if (lists_softening(rules)) {
-      const Vec<Work> h = rules.softening_varies ? load_offsets<Work>(columns + 4 * n + i, 0)
-                                                 : splat<Work>(rules.softening);
-      store(hn::Max(h * h, splat<Work>(least_square<Work>)),
-            list.column(list.softening_squared) + list.count + i);
+    if (rules.softening_varies) {
+      const Vec<Work> h = load_offsets<Work>(columns + 4 * n + i, 0);
+      store(h * h, list.column(list.softening_squared) + list.count + i);
     }
   }
   list.count += n;
 }
 
-template <class Work, class Real>
-PackedList<Work> pack(const Rules rules, const NearField<Real>& near, Buffer<std::byte>& scratch) {
-  std::size_t count = near.sinks.count;
-  for (const BodyRun<Real>& run : near.partners) {
-    count += run.count;
+template <class Work>
+void find_softening_range(const Rules& rules, PackedList<Work>& list) {
+  Work* h2 = list.column(list.softening_squared);
+  if (!rules.softening_varies) {
+    list.least_h2 = list.most_h2 = static_cast<Work>(rules.softening * rules.softening);
+    store(splat<Work>(list.most_h2), h2);
+    return;
   }
-  // An odd number of cache lines keeps the columns from evicting each other.
-  const std::size_t stride = round_up(count + lanes<Work>, 32) + 16;
-  const std::size_t columns = PackedList<Work>::field + rules.field_columns();
-  scratch.clear();
-  auto* data = reinterpret_cast<Work*>(scratch.extend(columns * stride * sizeof(Work)));
-  PackedList<Work> list{data, stride, 0, 0, near.self};
+  Vec<Work> least = splat<Work>(h2[0]);
+  Vec<Work> most = least;
+  store(least, h2 + list.count);
+  for (std::size_t i = 0; i < list.count; i += lanes<Work>) {
+    least = hn::Min(least, load(h2 + i));
+    most = hn::Max(most, load(h2 + i));
+  }
+  list.least_h2 = hn::GetLane(hn::MinOfLanes(Tag<Work>(), least));
+  list.most_h2 = hn::GetLane(hn::MaxOfLanes(Tag<Work>(), most));
+}
+
+/// `data` has room for all columns.
+template <class Work, class Real>
+PackedList<Work> pack(const Rules rules, const NearField<Real>& near, Work* data,
+                      std::size_t stride) {
+  PackedList<Work> list{.data = data, .stride = stride, .self = near.self};
   const Vec3 origin = sizeof(Work) == sizeof(double) ? Vec3{} : near.leaf.centre();
 
   append(rules, origin, near.sinks, list);
   if (near.chosen != all_of(near.sinks.count)) {
     list.count = 0;
     for (BodyMask rest = near.chosen; rest != 0; rest &= rest - 1, ++list.count) {
-      for (std::size_t c = 0; c < (lists_softening(rules) ? 5 : 4); ++c) {
+      for (std::size_t c = 0; c < rules.body_columns(); ++c) {
         list.column(c)[list.count] = list.column(c)[std::countr_zero(rest)];
       }
     }
@@ -101,11 +75,15 @@ PackedList<Work> pack(const Rules rules, const NearField<Real>& near, Buffer<std
   for (const BodyRun<Real>& run : near.partners) {
     append(rules, origin - near.shift, run, list);
   }
-  for (std::size_t c = 0; c < list.field; ++c) {
-    store(splat<Work>(c >= 3                          ? 0
-                      : sizeof(Work) == sizeof(float) ? 0x1p61
-                                                      : 0x1p400),
-          list.column(c) + list.count);
+  for (std::size_t c = 0; c <= list.mass; ++c) {
+    constexpr double far_away = sizeof(Work) == sizeof(float) ? 0x1p61 : 0x1p400;
+    store(splat<Work>(c == list.mass ? 0 : far_away), list.column(c) + list.count);
+  }
+  find_softening_range(rules, list);
+  if constexpr (sizeof(Work) == sizeof(float)) {
+    // Offsets are rounded in proportion to the radius, and 1 / s^3 must stay in range.
+    const double resolved = std::max(near.leaf.radius * 0x1p-23 / rules.pair_error, 1e-9);
+    list.resolved_squared = static_cast<Work>(resolved * resolved);
   }
   std::fill_n(list.column(list.field), rules.field_columns() * stride, Work{0});
   return list;
@@ -135,17 +113,130 @@ HWY_INLINE void hand_back(bool tidal, const PackedList<Work>& list, std::size_t 
   tidal ? hand_back_columns<10>(list, first, run) : hand_back_columns<4>(list, first, run);
 }
 
-/// Sums in precision `Work`. Changes nothing, and says so, if that is too coarse for some pair.
+/// Whether the processor's bare estimate of 1 / sqrt will do for the plain blocks. Its errors are
+/// noise on a near field of about M / r^2.
+template <class Real>
+bool rough_roots_suffice(const Rules& rules, const Node<Real>& leaf) {
+  constexpr double pair_error = 3 * estimate_error;
+  return rules.error_controlled &&
+         pair_error <= calibration::most_rough_root_error * rules.pair_error &&
+         pair_error * leaf.mass * leaf.acc_weight <=
+             calibration::rough_root_share * leaf.radius * leaf.radius;
+}
+
+template <class Work>
+auto choose_sweep(bool tidal, bool mutual, bool rough) {
+  if (tidal) {
+    return sweep<PairLaw<true, true>, false, Work>;
+  }
+  if constexpr (sizeof(Work) == sizeof(float) && estimate_error > 0) {
+    if (rough) {
+      return mutual ? sweep<PairLaw<true, false>, true, Work>
+                    : sweep<PairLaw<false, false>, true, Work>;
+    }
+  }
+  return mutual ? sweep<PairLaw<true, false>, false, Work>
+                : sweep<PairLaw<false, false>, false, Work>;
+}
+
+/// x, y, z, m and h of the body at a place in the list, in full precision.
+template <class Real>
+std::array<double, 5> listed_body(const Rules& rules, const NearField<Real>& near,
+                                  std::size_t sinks, std::size_t place) {
+  const BodyRun<Real>* run = &near.sinks;
+  Vec3 shift{};
+  if (place < sinks) {
+    BodyMask rest = near.chosen;
+    for (; place > 0; --place) {
+      rest &= rest - 1;
+    }
+    place = static_cast<std::size_t>(std::countr_zero(rest));
+  } else {
+    shift = near.shift;
+    place -= sinks;
+    for (run = near.partners.data(); place >= run->count; ++run) {
+      place -= run->count;
+    }
+  }
+  const auto at = [&](std::size_t c) { return run->columns[c * run->count + place]; };
+  return {at(0) + shift[0], at(1) + shift[1], at(2) + shift[2], at(3),
+          rules.softening_varies ? at(4) : rules.softening};
+}
+
+/// Adds the pairs that floats could not resolve, in double precision and one to a lane.
+template <class Law, class Work, class Real>
+void add_close_pairs(const Rules& rules, const NearField<Real>& near, const PackedList<Work>& list,
+                     std::span<const ListedPair> pairs, bool mutual) {
+  using Column = std::array<double, lanes<double>>;
+  for (; !pairs.empty(); pairs = pairs.subspan(std::min(pairs.size(), lanes<double>))) {
+    const std::size_t count = std::min(pairs.size(), lanes<double>);
+    std::array<Column, 3> separation{};
+    Column sink_mass{};
+    Column partner_mass{};
+    Column softening{};
+    for (std::size_t l = 0; l < count; ++l) {
+      const auto sink = listed_body(rules, near, list.sinks, pairs[l].sink);
+      const auto partner = listed_body(rules, near, list.sinks, pairs[l].partner);
+      for (std::size_t k = 0; k < 3; ++k) {
+        separation[k][l] = partner[k] - sink[k];
+      }
+      sink_mass[l] = sink[3];
+      partner_mass[l] = partner[3];
+      softening[l] = std::max(sink[4], partner[4]);
+    }
+    const Vecs<double, 3> r{load(separation[0].data()), load(separation[1].data()),
+                            load(separation[2].data())};
+    const Vec<double> h2 = load(softening.data()) * load(softening.data());
+    Radial<double, 2> g;
+    radial_in<2, double>(rules.kernel, square_of<double>(r, h2) > splat<double>(0), r, h2, g);
+    Vecs<double, 2 * Law::columns> sums;
+    clear<double>(sums);
+    exert<Law, double>(g, r, load(sink_mass.data()), load(partner_mass.data()), sums.data(),
+                       &sums[Law::columns]);
+    for (std::size_t c = 0; c < (mutual ? 2 : 1) * Law::columns; ++c) {
+      Column terms;
+      store(sums[c], terms.data());
+      for (std::size_t l = 0; l < count; ++l) {
+        list.column(list.field +
+                    c % Law::columns)[c < Law::columns ? pairs[l].sink : pairs[l].partner] +=
+            static_cast<Work>(terms[l]);
+      }
+    }
+  }
+}
+
+/// Sums in precision `Work`. Changes nothing, and says so, if that is too coarse for many pairs.
 template <class Work, class Real>
 bool try_near_field(const Rules& rules, const NearField<Real>& near, Buffer<std::byte>& scratch) {
+  std::size_t count = near.sinks.count;
+  for (const BodyRun<Real>& run : near.partners) {
+    count += run.count;
+  }
+  // An odd number of cache lines keeps the columns from evicting each other.
+  const std::size_t stride = round_up(count + lanes<Work>, 32) + 16;
+  const std::size_t reals = (PackedList<Work>::field + rules.field_columns()) * stride;
+  scratch.clear();
+  auto* data =
+      reinterpret_cast<Work*>(scratch.extend(reals * sizeof(Work) + stride * sizeof(Index) +
+                                             (most_unresolved + 3 * stride) * sizeof(ListedPair)));
+  auto* blocks = reinterpret_cast<Index*>(data + reals);
+  auto* unresolved = reinterpret_cast<ListedPair*>(blocks + stride);
+  const PackedList<Work> list = pack<Work>(rules, near, data, stride);
+
   const bool mutual = !near.partners.empty() && near.partners.front().field != nullptr;
-  const PackedList<Work> list = pack<Work>(rules, near, scratch);
-  const double closeness = sweep_list(rules, list, mutual || near.partners.empty());
+  const bool both_ways = mutual || near.partners.empty() || rules.tidal;
+  const std::size_t left_out =
+      choose_sweep<Work>(rules.tidal, both_ways, rough_roots_suffice(rules, near.leaf))(
+          list, rules.kernel, blocks, unresolved);
   if constexpr (sizeof(Work) == sizeof(float)) {
-    // Offsets are rounded in proportion to the radius, and 1 / s^3 must stay in range.
-    const double resolved = std::max(near.leaf.radius * 0x1p-23 / rules.pair_error, 1e-9);
-    if (!(closeness * resolved < 1)) {
+    if (left_out > most_unresolved) {
       return false;
+    }
+    if (left_out > 0) {
+      (rules.tidal ? add_close_pairs<PairLaw<true, true>, Work, Real>
+                   : add_close_pairs<PairLaw<true, false>, Work, Real>)(rules, near, list,
+                                                                        {unresolved, left_out},
+                                                                        both_ways);
     }
   }
 
@@ -177,6 +268,11 @@ void p2p(const Rules& rules, const NearField<Real>& near, Buffer<std::byte>& scr
   }
 }
 
+template <class Real>
+void fill_pair_kernels(Kernels<Real>& kernels) {
+  kernels.p2p = p2p<Real>;
+}
+
 }  // namespace
 }  // namespace reactio::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -185,12 +281,12 @@ HWY_AFTER_NAMESPACE();
 namespace reactio::detail {
 
 template <class Real>
-PairKernel<Real> select_pair_kernel(Target target) {
-  return REACTIO_FOR_TARGET(target, p2p<Real>);
+void select_pair_kernels(Target target, Kernels<Real>& kernels) {
+  REACTIO_FOR_TARGET(target, fill_pair_kernels<Real>)(kernels);
 }
 
-template PairKernel<float> select_pair_kernel<float>(Target);
-template PairKernel<double> select_pair_kernel<double>(Target);
+template void select_pair_kernels(Target, Kernels<float>&);
+template void select_pair_kernels(Target, Kernels<double>&);
 
 }  // namespace reactio::detail
 #endif

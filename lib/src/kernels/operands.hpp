@@ -7,7 +7,9 @@
 //   local  n = r^(|n| - 2) d^n psi    for 2 <= |n| <= order, and d^n psi itself below that.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -29,13 +31,16 @@ constexpr Vec3 operator-(const Vec3& a, const Vec3& b) {
   return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
 }
 constexpr Vec3 operator-(const Vec3& a) { return {-a[0], -a[1], -a[2]}; }
+inline double length(const Vec3& a) { return std::sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2]); }
 
 inline constexpr std::size_t max_leaf_size = 64;
 inline constexpr std::size_t max_children = 16;
+inline constexpr std::size_t most_lanes = 16;
 
-/// Higher orders pay only at errors that a float cannot reach.
-template <class Real>
-inline constexpr int highest_order = sizeof(Real) == sizeof(float) ? 6 : max_order;
+/// Well-separated pairs are graded by the cheapest expansion that serves them. Grade 0 is of the
+/// full order, with any softening. The others are Newtonian: of the full order, and then of lower
+/// ones.
+inline constexpr std::size_t grades = 4;
 
 constexpr BodyMask all_of(std::size_t count) {
   return count == max_leaf_size ? ~BodyMask{0} : (BodyMask{1} << count) - 1;
@@ -97,15 +102,19 @@ struct BodyRun {
 struct Rules {
   int order = 0;
   Kernel kernel = Kernel::plummer;
-  bool softened = false;  ///< If not, expansions are harmonic and keep 2n + 1 terms an order.
+  bool softened = false;          ///< If not, records have no traces; see tables.hpp.
   bool softening_varies = false;  ///< Bodies carry their own scale h.
   double softening = 0;           ///< Otherwise, this is h.
   bool tidal = false;
   bool error_controlled = false;  ///< Else the opening angle alone decides.
   double threshold = 0;   ///< The share of a leaf's |a| that one interaction may be wrong by.
   double theta = 0;       ///< The largest opening angle; 0 accepts nothing.
+  int order_step = 0;     ///< From one Newtonian grade to the next; 0 keeps them at the full order.
   double pair_error = 0;  ///< The relative rounding error allowed to a body-body force.
 
+  [[nodiscard]] int order_of(std::size_t grade) const {
+    return std::max(order - (grade > 1 ? static_cast<int>(grade - 1) * order_step : 0), min_order);
+  }
   [[nodiscard]] std::size_t body_columns() const { return softening_varies ? 5 : 4; }
   [[nodiscard]] std::size_t field_columns() const { return tidal ? 10 : 4; }
 };
@@ -115,6 +124,7 @@ template <class Real>
 struct CellArrays {
   const Node<Real>* nodes;
   const Real* moments;
+  std::size_t moment_stride;
 };
 
 /// One cell in an interaction. `locals` is null where no result is wanted.
@@ -131,6 +141,16 @@ struct SplitLeaf {
   const Node<Real>& node;
   BodyRun<Real> bodies;
   Vec3 shift{};  ///< Of the cells, to the image that the bodies meet.
+};
+
+/// One body whose acceleration is summed on its own, in fixed point: in whatever order and on
+/// whichever ranks the terms are added, the bits are the same.
+template <class Real>
+struct Probe {
+  Node<Real> node;  ///< Of no size and no mass.
+  Vec3 position;
+  Real per_quantum;
+  std::array<std::uint64_t, 3> pull{};  ///< In quanta, in two's complement.
 };
 
 /// The kernels of one order.
@@ -154,6 +174,8 @@ struct ExpansionKernels {
   void (*l2l)(const Node<Real>& parent, const Real* locals, const Node<Real>* children,
               std::size_t count, Real* child_locals);
   void (*l2p)(const Rules&, const Node<Real>& leaf, const Real* locals, BodyRun<Real> bodies);
+  void (*probe_m2p)(const Rules&, Probe<Real>&, CellArrays<Real> cells,
+                    std::span<const Index> partners);
 };
 
 /// The chosen bodies of one leaf against whole other leaves, and perhaps against each other.
@@ -166,9 +188,6 @@ struct NearField {
   std::span<const BodyRun<Real>> partners;  ///< All have a field, or none.
   Vec3 shift{};                             ///< Of the partners, to the image that the leaf meets.
 };
-
-template <class Real>
-using PairKernel = void (*)(const Rules&, const NearField<Real>&, Buffer<std::byte>& scratch);
 
 /// A Highway target bit.
 using Target = std::int64_t;

@@ -77,7 +77,8 @@ void m2m(const Node<Real>& parent, CellArrays<Real> children, std::size_t count,
     const Rows<Real> rows(&child_indices[first], left);
     nodes.template gather_from<8>(children.nodes, rows.data());
     Vecs<Real, B::moment_stride> kept;
-    gather<B::moment_stride, B::moment_stride>(children.moments, rows.data(), kept.data());
+    gather<B::moment_stride>(children.moments, B::moment_stride, rows.data(), kept.data());
+    unfold_moments<B>(kept.data());
 
     const Vec<Real> present = hn::IfThenElseZero(first_lanes<Real>(left), splat<Real>(1));
     const auto power = powers<most, Real>(present, nodes.side().radius * inverse);
@@ -143,6 +144,7 @@ void l2l(const Node<Real>& parent, const Real* locals, const Node<Real>* childre
                                    full[B::locals[i].a] * power[std::max(B::locals[i].k - 2, 0)])
               : splat<Real>(0);
     }
+    fold_locals<B, Real>(kept.data());
     std::array<Index, lanes<Real>> slots;
     for (std::size_t l = 0; l < lanes<Real>; ++l) {
       slots[l] = rows.data()[l] * B::local_stride;

@@ -77,7 +77,7 @@ HWY_INLINE Vecs<Real, Most + 1> spline_factors(Vec<Real> q) {
   if constexpr (Most >= 3) {
     // Near u = 0 the u^5 term is below round-off while its derivatives overflow: drop it.
     odd[0] =
-        hn::IfThenZeroElse(q < splat<Real>(sizeof(Real) == sizeof(float) ? 1e-6 : 1e-12), odd[0]);
+        hn::IfThenZeroElse(q < splat<Real>(sizeof(Real) == sizeof(float) ? 1e-5 : 1e-12), odd[0]);
   }
   Vecs<Real, Most + 1> factor;
   REACTIO_UNROLL

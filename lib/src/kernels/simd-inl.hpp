@@ -27,7 +27,7 @@ namespace reactio::detail::HWY_NAMESPACE {
 #define REACTIO_UNROLL _Pragma("GCC unroll 4096")
 #endif
 
-// The passes through a tree are a small part of a double-precision run, and slow to compile.
+// The passes through a tree are a small part of a run at a high accuracy, and slow to compile.
 #undef REACTIO_UNROLL_PASS
 #ifdef REACTIO_ROLLED_PASSES
 #define REACTIO_UNROLL_PASS
@@ -139,12 +139,13 @@ template <class T>
 using BlockRecords = std::array<T*, lanes<std::remove_const_t<T>> / block<std::remove_const_t<T>>>;
 
 /// The records of lane k of each block.
-template <std::size_t Stride, class T>
-HWY_INLINE BlockRecords<T> records_at(T* base, const Index* rows, std::size_t k) {
+template <class T>
+HWY_INLINE BlockRecords<T> records_at(T* base, std::size_t stride, const Index* rows,
+                                      std::size_t k) {
   BlockRecords<T> records;
   REACTIO_UNROLL
   for (std::size_t b = 0; b < records.size(); ++b) {
-    records[b] = base + rows[b * block<std::remove_const_t<T>> + k] * Stride;
+    records[b] = base + rows[b * block<std::remove_const_t<T>> + k] * stride;
   }
   return records;
 }
@@ -205,13 +206,14 @@ HWY_INLINE void transpose([[maybe_unused]] Vec<Real>* v) {
 }
 
 /// Lane l of columns[c] becomes member c of record rows[l]. `Count` is a multiple of four.
-template <std::size_t Count, std::size_t Stride, class Real>
-HWY_INLINE void gather(const Real* base, const Index* rows, Vec<Real>* columns) {
+template <std::size_t Count, class Real>
+HWY_INLINE void gather(const Real* base, std::size_t stride, const Index* rows,
+                       Vec<Real>* columns) {
   // A few records at a time, so that their addresses stay in registers.
   Vecs<Real, Count> loaded;
   REACTIO_UNROLL
   for (std::size_t k = 0; k < block<Real>; ++k) {
-    const auto records = records_at<Stride>(base, rows, k);
+    const auto records = records_at(base, stride, rows, k);
     REACTIO_UNROLL_PASS
     for (std::size_t c = 0; c < Count; c += block<Real>) {
       loaded[c + k] = load_blocks(Tag<Real>(), records.data(), c);
@@ -239,7 +241,7 @@ HWY_INLINE void scatter_add_group(const Vec<Real>* columns, Real* base, const In
   REACTIO_UNROLL
   for (std::size_t k = 0; k < N; ++k) {
     if constexpr (WithinBlocks) {
-      add_blocks(Tag<Real>(), group[k], records_at<1>(base, rows, k).data(), 0);
+      add_blocks(Tag<Real>(), group[k], records_at(base, 1, rows, k).data(), 0);
     } else {
       add_to(group[k], base + rows[k]);
     }
@@ -294,12 +296,68 @@ HWY_INLINE void store_sums(const Vec<Real>* v, Real* sums) {
 /// Adds the sum over v[i] to record[i].
 template <std::size_t Count, class Real>
 HWY_INLINE void add_sums(const Vec<Real>* v, Real* HWY_RESTRICT record) {
-  alignas(64) std::array<Real, round_up(Count, lanes<Real>)> sums;
-  store_sums<Count>(v, sums.data());
-  for (std::size_t i = 0; i < Count; ++i) {
-    record[i] += sums[i];
+  constexpr std::size_t whole = Count / lanes<Real> * lanes<Real>;
+  for (std::size_t i = 0; i != whole; i += lanes<Real>) {
+    add_to(sum_each<Real, lanes<Real>>(v + i), record + i);
+  }
+  if constexpr (whole < Count) {
+    alignas(64) std::array<Real, lanes<Real>> rest;
+    store(sum_each<Real, Count - whole>(v + whole), rest.data());
+    REACTIO_UNROLL
+    for (std::size_t i = whole; i < Count; ++i) {
+      record[i] += rest[i - whole];
+    }
   }
 }
+
+/// A sum of vectors in fixed point, whose bits do not depend on the order of its terms.
+template <class Real>
+class ExactPull {
+ public:
+  HWY_INLINE ExactPull()
+      : sums_{hn::Zero(Integers()), hn::Zero(Integers()), hn::Zero(Integers())} {}
+
+  /// In quanta. The sum may wrap around on its way.
+  HWY_INLINE void add(const Vecs<Real, 3>& terms) {
+    REACTIO_UNROLL
+    for (std::size_t k = 0; k < 3; ++k) {
+      sums_[k] = sums_[k] + rounded(terms[k]);
+    }
+  }
+
+  HWY_INLINE void add_to(std::array<std::uint64_t, 3>& total) const {
+    const hn::RebindToUnsigned<Integers> d;
+    REACTIO_UNROLL
+    for (std::size_t k = 0; k < 3; ++k) {
+      total[k] += hn::GetLane(hn::SumOfLanes(d, hn::BitCast(d, sums_[k])));
+    }
+  }
+
+ private:
+  using Integers = Tag<std::int64_t>;
+
+  static HWY_INLINE hn::Vec<Integers> rounded(Vec<Real> terms) {
+    if constexpr (sizeof(Real) == sizeof(double)) {
+      return hn::ConvertTo(Integers(), hn::Round(terms));
+    } else {
+#if HWY_TARGET == HWY_SCALAR
+      return rounded_small(hn::PromoteTo(Tag<double>(), terms));
+#else
+      const hn::Half<Tag<Real>> half;
+      return rounded_small(hn::PromoteTo(Tag<double>(), hn::LowerHalf(half, terms))) +
+             rounded_small(hn::PromoteTo(Tag<double>(), hn::UpperHalf(half, terms)));
+#endif
+    }
+  }
+
+  /// Below 2^51, adding 1.5 * 2^52 leaves the nearest integer in the low bits.
+  static HWY_INLINE hn::Vec<Integers> rounded_small(Vec<double> terms) {
+    const Vec<double> offset = splat<double>(0x1.8p52);
+    return hn::BitCast(Integers(), terms + offset) - hn::BitCast(Integers(), offset);
+  }
+
+  std::array<hn::Vec<Integers>, 3> sums_;
+};
 
 }  // namespace reactio::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

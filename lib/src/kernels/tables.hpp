@@ -1,8 +1,11 @@
 // Cartesian multi-indices, and the compile-time programs that the expansion kernels unroll.
 //
 // A "full" array holds every multi-index up to some degree, by degree and then as xx, xy, xz, yy,
-// yz, zz. A stored record holds a subset. Where the field is harmonic, d_zz = -d_xx - d_yy makes
-// every term with more than one z redundant, and records leave those out.
+// yz, zz. A stored record starts with its harmonic part: by degree, the terms with at most one z.
+// That is all that a Newtonian interaction needs, as d_zz = -d_xx - d_yy, and a lower order needs
+// only its beginning. Where there is softening, the traces follow, one for each term left out:
+//   locals:  d^n (laplacian psi), in place of d^n d_zz psi;
+//   moments: what multiplies d^n (laplacian g), once such terms are folded into the harmonic part.
 #pragma once
 
 #include <array>
@@ -89,9 +92,11 @@ inline constexpr auto program = [] {
 /// Entry `out` of a record is full index `a`, of degree `k`.
 constexpr Draft record(int least, int most, bool harmonic) {
   Draft draft;
-  for (int i = terms(least - 1); i < terms(most); ++i) {
-    if (!harmonic || power_at(i)[2] <= 1) {
-      draft.add(draft.size, i, 0, 0, degree(power_at(i)));
+  for (int part = 0; part < (harmonic ? 1 : 2); ++part) {
+    for (int i = terms(least - 1); i < terms(most); ++i) {
+      if ((all_powers[i][2] > 1) == (part == 1)) {
+        draft.add(draft.size, i, 0, 0, degree(all_powers[i]));
+      }
     }
   }
   return draft;
@@ -123,16 +128,31 @@ constexpr Draft shift(int most) {
   return draft;
 }
 
-/// Laplace's equation, full[out] + full[a] + full[b] = 0. Run forwards it restores the locals that
-/// a record leaves out; backwards it folds such moments into the others.
-constexpr Draft traces(int most, bool harmonic) {
+/// The three terms of each trace: `out` has two z's more than `a` and `b`, and comes after them.
+constexpr Draft traces(int most) {
   Draft draft;
-  for (int z = 2; harmonic && z <= most; ++z) {
+  for (int z = 2; z <= most; ++z) {
     for (int i = 0; i < terms(most); ++i) {
-      if (power_at(i)[2] == z) {
-        const Power base = moved(power_at(i), 2, -2);
+      if (all_powers[i][2] == z) {
+        const Power base = moved(all_powers[i], 2, -2);
         draft.add(i, index_of(moved(base, 0, 2)), index_of(moved(base, 1, 2)));
       }
+    }
+  }
+  return draft;
+}
+
+/// The same by place in a record, which has none if it is harmonic.
+constexpr Draft traces_in_record(int least, int most, bool harmonic) {
+  const Draft entries = record(least, most, harmonic);
+  std::array<int, all_powers.size()> place{};
+  for (int i = 0; i < entries.size; ++i) {
+    place[entries.steps[i].a] = i;
+  }
+  Draft draft = traces(harmonic ? 0 : most);
+  for (int i = 0; i < draft.size; ++i) {
+    for (std::int16_t* term : {&draft.steps[i].out, &draft.steps[i].a, &draft.steps[i].b}) {
+      *term = static_cast<std::int16_t>(place[*term]);
     }
   }
   return draft;
@@ -185,10 +205,34 @@ constexpr Draft contraction(int order, bool harmonic, int least, int most) {
   Draft draft;
   for (int n = 0; n < sums.size; ++n) {
     draft.add(n, -1, sums.steps[n].a, 0, -1);
-    for (int m = 0; m < moments.size && moments.steps[m].k + sums.steps[n].k <= order; ++m) {
-      draft.add(n, m, index_of_sum(sums.steps[n].a, moments.steps[m].a), 0, -1);
+    for (int m = 0; m < moments.size; ++m) {
+      if (moments.steps[m].k + sums.steps[n].k <= order) {
+        draft.add(n, m, index_of_sum(sums.steps[n].a, moments.steps[m].a), 0, -1);
+      }
     }
     draft.steps[draft.size - 1].k = sums.steps[n].k;
+  }
+  return draft;
+}
+
+/// The terms of `contraction`, each sum from its highest moment down to the mass. k is by how much
+/// the degree has fallen since the last step, or -1 on a sum's first.
+constexpr Draft horner(int order, bool harmonic, int least, int most) {
+  const Draft sums = record(least, most, harmonic);
+  const Draft moments = record(2, order - 1, harmonic);
+  Draft draft;
+  for (int n = 0; n < sums.size; ++n) {
+    int last = 0;
+    for (int k = order - sums.steps[n].k; k >= 2; --k) {
+      for (int m = 0; m < moments.size; ++m) {
+        if (moments.steps[m].k == k) {
+          draft.add(n, m, index_of_sum(sums.steps[n].a, moments.steps[m].a), 0,
+                    last == 0 ? -1 : last - k);
+          last = k;
+        }
+      }
+    }
+    draft.add(n, -1, sums.steps[n].a, 0, last == 0 ? -1 : last);
   }
   return draft;
 }

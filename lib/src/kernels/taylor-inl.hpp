@@ -19,6 +19,10 @@ struct Basis {
   static constexpr bool harmonic = Harmonic;
   static constexpr const auto& moments = tables::program<tables::record, 2, Order - 1, Harmonic>;
   static constexpr const auto& locals = tables::program<tables::record, 0, Order, Harmonic>;
+  static constexpr const auto& moment_traces =
+      tables::program<tables::traces_in_record, 2, Order - 1, Harmonic>;
+  static constexpr const auto& local_traces =
+      tables::program<tables::traces_in_record, 0, Order, Harmonic>;
   static constexpr std::size_t moment_stride =
       round_up(std::max<std::size_t>(moments.size(), 1), 4);
   static constexpr std::size_t local_stride = round_up(locals.size(), 4);
@@ -82,7 +86,7 @@ HWY_INLINE void shift(const Vecs<Real, 3>& by, Full<Real, Most>& full) {
 /// Sums the moments over the lanes into a record.
 template <class B, class Real>
 HWY_INLINE void store_moments(Full<Real, B::order - 1>& full, Real* record) {
-  constexpr const auto& steps = tables::program<tables::traces, B::order - 1, B::harmonic>;
+  constexpr const auto& steps = tables::program<tables::traces, B::order - 1>;
   REACTIO_UNROLL_PASS
   for (std::size_t i = 0; i != steps.size(); ++i) {
     const tables::Step s = steps[steps.size() - 1 - i];
@@ -98,17 +102,40 @@ HWY_INLINE void store_moments(Full<Real, B::order - 1>& full, Real* record) {
   add_sums<B::moment_stride>(kept.data(), record);
 }
 
+/// Turns a record of moments, as numbers or as vectors, into plain Cartesian ones.
+template <class B, class T>
+HWY_INLINE void unfold_moments(T* record) {
+  REACTIO_UNROLL_PASS
+  for (std::size_t i = 0; i != B::moment_traces.size(); ++i) {
+    const tables::Step s = B::moment_traces[i];
+    record[s.a] = record[s.a] + record[s.out];
+    record[s.b] = record[s.b] + record[s.out];
+  }
+}
+
+/// Turns plain Cartesian locals, in the order of a record, into a record.
+template <class B, class Real>
+HWY_INLINE void fold_locals(Vec<Real>* record) {
+  REACTIO_UNROLL_PASS
+  for (std::size_t i = B::local_traces.size(); i-- != 0;) {
+    const tables::Step s = B::local_traces[i];
+    record[s.out] = record[s.out] + (record[s.a] + record[s.b]);
+  }
+}
+
 /// Every local coefficient, from a record.
 template <class B, class Real>
 HWY_INLINE void unfold_locals(const Real* record, std::array<Real, tables::terms(B::order)>& full) {
-  constexpr const auto& steps = tables::program<tables::traces, B::order, B::harmonic>;
+  constexpr const auto& steps = tables::program<tables::traces, B::order>;
   REACTIO_UNROLL_PASS
   for (std::size_t i = 0; i != B::locals.size(); ++i) {
     full[B::locals[i].a] = record[i];
   }
   REACTIO_UNROLL_PASS
   for (std::size_t i = 0; i != steps.size(); ++i) {
-    full[steps[i].out] = -(full[steps[i].a] + full[steps[i].b]);
+    const tables::Step s = steps[i];
+    const Real across = full[s.a] + full[s.b];
+    full[s.out] = B::harmonic ? -across : full[s.out] - across;
   }
 }
 
@@ -149,7 +176,7 @@ HWY_INLINE Vecs<Real, Order + 1> local_scales(Vec<Real> inverse, Vec<Real> radiu
   return scale;
 }
 
-/// A source in each lane. Its moments are still to be multiplied by ratio^|m|.
+/// A source in each lane. Its moments are unfolded, and still to be multiplied by ratio^|m|.
 template <class B, class Real>
 struct Source {
   Vec<Real> mass;
@@ -179,6 +206,25 @@ HWY_NOINLINE void contract(const Source<B, Real>& source, const Vec<Real>* HWY_R
     sum = s.a < 0 ? mass * derivatives[s.b] : hn::MulAdd(moments[s.a], derivatives[s.b], sum);
     if (s.k >= 0) {
       sums[s.out] = hn::MulAdd(sum, scale[s.k], before[s.out]);
+    }
+  }
+}
+
+/// The derivatives of psi of degree `Least` to `Most` from one source in all lanes, by Horner's
+/// rule in the ratio. They are still to be multiplied by 1 / s^(degree + 1).
+template <class B, int Least, int Most, class Real>
+HWY_INLINE void sum_multipoles(Real mass, const Real* moments, Vec<Real> ratio,
+                               const Vec<Real>* derivatives, Vec<Real>* sums) {
+  constexpr const auto& steps = tables::program<tables::horner, B::order, B::harmonic, Least, Most>;
+  Vec<Real> sum = splat<Real>(0);
+  REACTIO_UNROLL
+  for (std::size_t i = 0; i != steps.size(); ++i) {
+    const tables::Step s = steps[i];
+    const Vec<Real> moment = splat<Real>(s.a < 0 ? mass : moments[s.a]);
+    sum = s.k > 1 ? sum * (ratio * ratio) : s.k == 1 ? sum * ratio : sum;
+    sum = s.k < 0 ? moment * derivatives[s.b] : hn::MulAdd(moment, derivatives[s.b], sum);
+    if (s.a < 0) {
+      sums[s.out] = sum;
     }
   }
 }

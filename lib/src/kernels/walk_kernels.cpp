@@ -34,44 +34,61 @@ HWY_INLINE Mask<Real> choose(Mask<Real> condition, Mask<Real> yes, Mask<Real> no
   return hn::Or(hn::And(condition, yes), hn::AndNot(condition, no));
 }
 
-template <class Real>
+template <Case C, class Real>
 void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real>* nodes,
-              std::span<const Index> partners, ListEnds& list_ends) {
+              std::span<const Index> partners, Pairing pairing, ListEnds& list_ends) {
   // Copies, which the stores below cannot alias.
   const Rules rules = shared_rules;
   ListEnds ends = list_ends;
   const Side<Real> a = side_of(sink);
   const bool sink_is_leaf = sink.is_leaf();
+  const Vec<Real> leaf_ratio = splat<Real>(calibration::split_ratio(sink_is_leaf));
+  const Vec<Real> inner_ratio = splat<Real>(sink_is_leaf ? 1 / calibration::split_ratio(false) : 1);
   for (std::size_t first = 0; first < partners.size(); first += lanes<Real>) {
     const Index* indices = &partners[first];
     NodeLanes<Real> lane;
     const Rows<Real> rows(indices, partners.size() - first);
-    if (rules.softened) {
-      lane.template gather_from<16>(nodes, rows.data());
-    } else {
-      lane.template gather_from<12>(nodes, rows.data());
+    constexpr bool reads_softening = C == Case::opening_angle || C == Case::varying_softening;
+    lane.template gather_from<reads_softening ? 16 : 12>(nodes, rows.data());
+    Side<Real> b = lane.side();
+    if (!pairing.mutual) {
+      b.acc_weight = b.pot_weight = splat<Real>(0);
     }
-    const Side<Real> b = lane.side();
     const Mask<Real> wanted = hn::And(first_lanes<Real>(partners.size() - first),
                                       a.acc_weight + b.acc_weight > splat<Real>(0));
-    const Acceptance<Real> verdict = acceptance_criterion<Real>(rules, lane.separation(sink), a, b);
-    const Mask<Real> close = hn::AndNot(verdict.far, wanted);
+    const Acceptance<Real> verdict =
+        acceptance_criterion<C, Real>(rules, lane.separation(sink), a, b);
+    const Mask<Real> close = hn::AndNot(verdict.serves[0], wanted);
 
-    // The larger node is split; but of two leaves only one that is much the larger.
-    const Vec<Real> ratio =
-        hn::IfThenElse(lane.is_leaf(), splat<Real>(sink_is_leaf ? split_ratio : 1), splat<Real>(1));
-    Mask<Real> open_partner = b.radius > ratio * a.radius;
-    Mask<Real> open_sink = hn::AndNot(open_partner, a.radius >= ratio * b.radius);
-    if (rules.theta == 0) {  // Nothing will be accepted, so head straight for the leaves.
+    // The larger node is split; but a leaf only if it is much the larger.
+    Mask<Real> open_partner =
+        b.radius > hn::IfThenElse(lane.is_leaf(), leaf_ratio, inner_ratio) * a.radius;
+    Mask<Real> open_sink = hn::Not(open_partner);
+    if (sink_is_leaf) {
+      open_sink =
+          hn::And(open_sink, hn::Or(hn::Not(lane.is_leaf()), a.radius >= leaf_ratio * b.radius));
+    }
+    if (C == Case::opening_angle && rules.theta == 0) {
+      // Nothing will be accepted, so head straight for the leaves.
       open_partner = hn::Not(lane.is_leaf());
       open_sink = sink_is_leaf ? first_lanes<Real>(0) : lane.is_leaf();
-    } else if (rules.softening_varies) {
+    } else if (reads_softening && rules.softening_varies) {
       // Only splitting the node with the largest h makes a pair's softening more even.
       const Mask<Real> differ = hn::And(verdict.uneven, a.most_softening != b.most_softening);
       open_partner = choose<Real>(differ, b.most_softening > a.most_softening, open_partner);
       open_sink = choose<Real>(differ, a.most_softening > b.most_softening, open_sink);
     }
-    keep<Real>(indices, hn::And(verdict.far, wanted), ends.far);
+    Mask<Real> far = hn::And(verdict.serves[0], wanted);
+    if (pairing.graded) {
+      REACTIO_UNROLL
+      for (std::size_t grade = grades - 1; grade > 0; --grade) {
+        keep<Real>(indices, hn::And(far, verdict.serves[grade]), ends.far[grade]);
+        far = hn::AndNot(verdict.serves[grade], far);
+      }
+    }
+    if (C != Case::newtonian || !pairing.graded) {
+      keep<Real>(indices, far, ends.far[0]);
+    }
     keep<Real>(indices, hn::And(close, open_partner), ends.open_partner);
     keep<Real>(indices, hn::And(close, open_sink), ends.open_sink);
     if (sink_is_leaf) {
@@ -81,24 +98,36 @@ void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real
   list_ends = ends;
 }
 
-template <class Real>
-BodyMask far_bodies(const Rules& rules, SplitLeaf<Real> leaf, BodyMask chosen,
-                    const Node<Real>& cell, bool cell_takes_results) {
-  Side<Real> b = side_of(cell);
-  if (!cell_takes_results) {
-    b.acc_weight = b.pot_weight = splat<Real>(0);
+template <Case C, class Real>
+void classify_bodies(const Rules& shared_rules, SplitLeaf<Real> leaf, const Node<Real>* nodes,
+                     std::span<Meeting> meetings, bool cells_take_results) {
+  const Rules rules = shared_rules;
+  for (Meeting& meeting : meetings) {
+    const Node<Real>& cell = nodes[meeting.cell];
+    Side<Real> b = side_of(cell);
+    if (!cells_take_results) {
+      b.acc_weight = b.pot_weight = splat<Real>(0);
+    }
+    const Vec3 centre = cell.centre() + leaf.shift;
+    std::array<BodyMask, grades> served{};
+    for (std::size_t first = 0; first < leaf.bodies.count; first += lanes<Real>) {
+      const BodyLanes<Real> lane(rules, leaf, meeting.chosen, first, centre);
+      const auto verdict = acceptance_criterion<C, Real>(rules, lane.separation, lane.side, b);
+      REACTIO_UNROLL
+      for (std::size_t grade = 0; grade < grades; ++grade) {
+        served[grade] |= bits_of<Real>(verdict.serves[grade]) << first;
+      }
+    }
+    meeting.far = served[0] & meeting.chosen;
+    meeting.grade = 0;
+    REACTIO_UNROLL
+    for (std::size_t grade = 1; grade < grades; ++grade) {
+      meeting.grade += (served[grade] & meeting.chosen) == meeting.far ? 1 : 0;
+    }
   }
-  const Vec3 centre = cell.centre() + leaf.shift;
-  BodyMask far = 0;
-  for (std::size_t first = 0; first < leaf.bodies.count; first += lanes<Real>) {
-    const BodyLanes<Real> lane(rules, leaf, chosen, first, centre);
-    far |= bits_of<Real>(acceptance_criterion<Real>(rules, lane.separation, lane.side, b).far)
-           << first;
-  }
-  return far & chosen;
 }
 
-template <class Real>
+template <Case C, class Real>
 Index* openers(const Rules& rules, const Node<Real>& cell, const Visitors<Real>& visitors,
                Index* patches) {
   const Side<Real> a = side_of(cell);
@@ -106,7 +135,7 @@ Index* openers(const Rules& rules, const Node<Real>& cell, const Visitors<Real>&
     const WorstCaseNodes<Real> b(rules, cell, visitors, first);
     const Mask<Real> wanted = hn::And(first_lanes<Real>(visitors.patches.size() - first),
                                       a.acc_weight + b.side.acc_weight > splat<Real>(0));
-    const Mask<Real> far = acceptance_criterion<Real>(rules, b.separation, a, b.side).far;
+    const Mask<Real> far = acceptance_criterion<C, Real>(rules, b.separation, a, b.side).serves[0];
     keep<Real>(&visitors.patches[first], hn::AndNot(far, wanted), patches);
   }
   return patches;
@@ -126,7 +155,7 @@ void add(const Real* values, std::size_t count, Real* sums) {
 
 template <class Real>
 RoughField rough_field(const Balls<Real>& balls, const std::array<Real, 3>& at, Real softening) {
-  Vecs<Real, 5> sums;
+  Vecs<Real, 6> sums;
   clear<Real>(sums);
   for (std::size_t j = 0; j < balls.count; j += lanes<Real>) {
     const Vecs<Real, 3> r{load(balls.x + j) - splat<Real>(at[0]),
@@ -143,20 +172,33 @@ RoughField rough_field(const Balls<Real>& balls, const std::array<Real, 3>& at, 
       sums[k] = hn::MulAdd(gradient, r[k], sums[k]);
     }
     sums[3] = sums[3] + potential;
-    sums[4] = sums[4] + gradient;
+    sums[4] = hn::MulAdd(potential, inverse, sums[4]);
+    sums[5] = sums[5] + gradient;
   }
-  std::array<Real, round_up(5, lanes<Real>)> total;
-  store_sums<5>(sums.data(), total.data());
-  const Vec3 a{total[0], total[1], total[2]};
-  return {std::sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2]), total[3], total[4]};
+  std::array<Real, round_up(6, lanes<Real>)> total;
+  store_sums<6>(sums.data(), total.data());
+  return {length({total[0], total[1], total[2]}), total[3], total[4], total[5]};
+}
+
+template <Case C, class Real>
+void fill_for(Kernels<Real>& kernels) {
+  kernels.classify = classify<C, Real>;
+  kernels.classify_bodies = classify_bodies<C, Real>;
+  kernels.openers = openers<C, Real>;
 }
 
 template <class Real>
-void fill(Kernels<Real>& kernels) {
+void fill(const Rules& rules, Kernels<Real>& kernels) {
+  if (!rules.error_controlled) {
+    fill_for<Case::opening_angle>(kernels);
+  } else if (rules.softening_varies) {
+    fill_for<Case::varying_softening>(kernels);
+  } else if (rules.softened) {
+    fill_for<Case::one_softening>(kernels);
+  } else {
+    fill_for<Case::newtonian>(kernels);
+  }
   kernels.lanes = lanes<Real>;
-  kernels.classify = classify<Real>;
-  kernels.far_bodies = far_bodies<Real>;
-  kernels.openers = openers<Real>;
   kernels.add = add<Real>;
   kernels.rough_field = rough_field<Real>;
 }
@@ -169,12 +211,12 @@ HWY_AFTER_NAMESPACE();
 namespace reactio::detail {
 
 template <class Real>
-void select_walk_kernels(Target target, Kernels<Real>& kernels) {
-  REACTIO_FOR_TARGET(target, fill<Real>)(kernels);
+void select_walk_kernels(Target target, const Rules& rules, Kernels<Real>& kernels) {
+  REACTIO_FOR_TARGET(target, fill<Real>)(rules, kernels);
 }
 
-template void select_walk_kernels(Target, Kernels<float>&);
-template void select_walk_kernels(Target, Kernels<double>&);
+template void select_walk_kernels(Target, const Rules&, Kernels<float>&);
+template void select_walk_kernels(Target, const Rules&, Kernels<double>&);
 
 }  // namespace reactio::detail
 #endif

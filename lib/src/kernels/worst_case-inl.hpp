@@ -11,6 +11,7 @@
 #include <cmath>
 #include <limits>
 
+#include "kernels/calibration.hpp"
 #include "kernels/kernels.hpp"
 #include "kernels/lanes-inl.hpp"
 
@@ -31,8 +32,8 @@ class WorstCaseNodes {
     root.template gather_from<members>(visitors.nodes,
                                        Rows<Real>(&visitors.roots[first], left).data());
     Vecs<Real, members> bounds;
-    gather<members, members>(visitors.patch_bounds->low.data(),
-                             Rows<Real>(&visitors.patches[first], left).data(), bounds.data());
+    gather<members>(visitors.patch_bounds->low.data(), members,
+                    Rows<Real>(&visitors.patches[first], left).data(), bounds.data());
     side = root.side();
     separation = {distance(cell, root.separation(cell), bounds), splat<Real>(0), splat<Real>(0)};
     if (visitors.come_as_bodies) {
@@ -63,14 +64,14 @@ class WorstCaseNodes {
   }
 
   HWY_INLINE void take_worst(const Rules& rules, const Node<Real>& cell,
-                             const Vecs<Real, members>& bounds) {
-    auto [x0, y0, z0, x1, y1, z1, leaf_radius, leaf_mass, leaf_rough_mass, leaf_acc_weight,
-          inner_radius, inner_mass, inner_rough_mass, inner_density, inner_rough_density,
-          least_inner_radius] = bounds;
+                             Vecs<Real, members> bounds) {
+    auto& [x0, y0, z0, x1, y1, z1, leaf_radius, leaf_mass, leaf_rough_mass, leaf_acc_weight,
+           inner_radius, inner_mass, inner_rough_mass, inner_density, inner_rough_density,
+           least_inner_radius] = bounds;
     if (!rules.softening_varies) {
-      // A cell is opened by narrower ones, and a leaf by leaves up to `split_ratio` times as wide.
+      // A cell is opened by narrower ones, and by leaves that are not wide enough to be split.
       leaf_radius =
-          hn::Min(leaf_radius, splat<Real>(cell.radius * (cell.is_leaf() ? split_ratio : 1)));
+          hn::Min(leaf_radius, splat<Real>(cell.radius * calibration::split_ratio(cell.is_leaf())));
       const Mask<Real> has_narrower = least_inner_radius <= splat<Real>(cell.radius * margin);
       inner_radius =
           hn::IfThenElseZero(has_narrower, hn::Min(inner_radius, splat<Real>(cell.radius)));

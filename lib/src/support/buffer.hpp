@@ -48,6 +48,9 @@ class Buffer {
     return data() + size_ - count;
   }
 
+  /// Drops the elements from `end` on.
+  void end_at(const T* end) { size_ = static_cast<std::size_t>(end - data()); }
+
   void clear() { size_ = 0; }
 
   [[nodiscard]] std::size_t size() const { return size_; }
@@ -69,7 +72,7 @@ class Buffer {
     void operator()(T* memory) const { ::operator delete(memory, alignment); }
   };
 
-  void reallocate(std::size_t capacity) {
+  [[gnu::noinline]] void reallocate(std::size_t capacity) {
     std::size_t length = capacity * sizeof(T) + overrun;
     std::unique_ptr<T, Free> fresh(static_cast<T*>(::operator new(length, alignment)));
 #ifdef MADV_HUGEPAGE

@@ -46,6 +46,7 @@ class Builder<Real>::Growth {
     tree_.cells.resize(cells);
     tree_.moments.resize(cells * stride_);
     tree_.least_acceleration.resize(cells);
+    tree_.active_bodies.resize(cells);
     boxes_.resize(cells);
   }
 
@@ -63,8 +64,9 @@ class Builder<Real>::Growth {
     }
     tree_.cells[cell] = {first, 0, 0, static_cast<Index>(pieces.count), patch_.root};
     tree_.least_acceleration[cell] = 0;
+    tree_.active_bodies[cell] = 0;
     summarise_parent<Real>(forest_.rules, forest_.kernels,
-                           {&tree_.nodes[first], &tree_.moments[first * stride_]},
+                           {&tree_.nodes[first], &tree_.moments[first * stride_], stride_},
                            boxes_.span().subspan(first, pieces.count), tree_.nodes[cell],
                            boxes_[cell], &tree_.moments[cell * stride_]);
   }
@@ -129,10 +131,17 @@ class Builder<Real>::Growth {
   void set_demand(std::size_t cell, std::size_t begin, std::size_t end) {
     constexpr double none = std::numeric_limits<double>::infinity();
     double least = format_.has_demand ? none : RecordFormat::unknown;
-    for (std::size_t i = begin; format_.has_demand && i < end; ++i) {
-      const double demand = format_.demand(order_.record(i));
-      least = demand == RecordFormat::inactive ? least : std::min(least, demand);
+    BodyMask active = format_.has_demand ? 0 : all_of(tree_.cells[cell].count);
+    const Index* numbers = &forest_.records[patch_.first_record];
+    for (std::size_t i = begin, body = 0; format_.has_demand && i < end; ++i) {
+      body += i > begin && (numbers[i] & merged) == 0 ? 1 : 0;
+      if (const double demand = format_.demand(order_.record(i));
+          demand != RecordFormat::inactive) {
+        least = std::min(least, demand);
+        active |= BodyMask{1} << body;
+      }
     }
+    tree_.active_bodies[cell] = active;
     tree_.nodes[cell].acc_weight = least == none ? 0 : 1;
     tree_.least_acceleration[cell] = static_cast<Real>(least);
   }
@@ -197,6 +206,7 @@ void Builder<Real>::build_patches(const Team& team, const TopTree& top,
   forest.cells.reset(cells);
   forest.moments.reset(cells * forest.kernels.expansions.moment_stride);
   forest.least_acceleration.reset(cells);
+  forest.active_bodies.reset(cells);
   forest.sums.reset(sums);
   for (Index i = 0; i < top.cells.size(); ++i) {
     forest.cells[i] = {top.cells[i].first_child, i * local_stride, 0, top.cells[i].children, i};
@@ -219,6 +229,7 @@ void Builder<Real>::plant(const Subtree& subtree, const LocalPatch& patch, Fores
     forest.cells[at] = cell;
     forest.nodes[at] = subtree.nodes[i];
     forest.least_acceleration[at] = subtree.least_acceleration[i];
+    forest.active_bodies[at] = subtree.active_bodies[i];
   }
   std::copy_n(subtree.moments.data(), moment_stride, forest.moments_of(patch.root));
   std::copy_n(subtree.moments.data() + moment_stride, patch.cells * moment_stride,
@@ -234,7 +245,8 @@ void Builder<Real>::build_top(const TopTree& top, Forest<Real>& forest) {
       boxes[i] = forest.boxes[cell.first_patch];
     } else {
       summarise_parent<Real>(forest.rules, forest.kernels,
-                             {&forest.nodes[cell.first_child], forest.moments_of(cell.first_child)},
+                             {&forest.nodes[cell.first_child], forest.moments_of(cell.first_child),
+                              forest.kernels.expansions.moment_stride},
                              std::span(boxes).subspan(cell.first_child, cell.children),
                              forest.nodes[i], boxes[i], forest.moments_of(i));
     }
@@ -245,7 +257,8 @@ template <class Real>
 std::size_t Builder<Real>::bytes() const {
   std::size_t total = 0;
   for (const Subtree& tree : subtrees_) {
-    total += bytes_of(tree.nodes, tree.cells, tree.moments, tree.least_acceleration);
+    total +=
+        bytes_of(tree.nodes, tree.cells, tree.moments, tree.least_acceleration, tree.active_bodies);
   }
   for (const Workspace& workspace : workspaces_) {
     total += bytes_of(workspace.order, workspace.boxes);

@@ -33,6 +33,7 @@ class Builder {
     Buffer<Cell> cells;
     Buffer<Real> moments;
     Buffer<Real> least_acceleration;
+    Buffer<BodyMask> active_bodies;
     std::size_t field_length = 0;
   };
   struct Workspace {

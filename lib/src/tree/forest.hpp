@@ -52,6 +52,7 @@ template <class Real>
 struct Forest {
   Rules rules;
   Kernels<Real> kernels{};
+  bool all_active = false;
 
   Buffer<Node<Real>> nodes;
   Buffer<Cell> cells;
@@ -66,6 +67,7 @@ struct Forest {
   std::vector<LocalPatch> patches;
   Buffer<Index> records;  ///< In tree order, each body's number within its patch's records.
   Buffer<Real> least_acceleration;  ///< By cell: the least |a| in it, or 0 while unknown.
+  Buffer<BodyMask> active_bodies;   ///< By leaf.
   Buffer<Exposure> exposure;        ///< By cell. Top cells count as opened.
   Buffer<Real> sums;          ///< The locals of the top cells; then by patch, locals and fields.
   std::size_t own_cells = 0;  ///< The sizes of the arrays without boundary cells.
@@ -79,7 +81,9 @@ struct Forest {
   [[nodiscard]] const Real* moments_of(std::size_t cell) const {
     return moments.data() + cell * kernels.expansions.moment_stride;
   }
-  [[nodiscard]] CellArrays<Real> arrays() const { return {nodes.data(), moments.data()}; }
+  [[nodiscard]] CellArrays<Real> arrays() const {
+    return {nodes.data(), moments.data(), kernels.expansions.moment_stride};
+  }
 
   /// A cell whose children or bodies are about to be used.
   [[nodiscard]] const Cell& open(Index cell) const {
@@ -92,6 +96,16 @@ struct Forest {
   [[nodiscard]] BodyRun<Real> run(Index leaf, Real* field) const {
     const Cell& cell = open(leaf);
     return {bodies.data() + cell.first, field, cell.count};
+  }
+
+  [[nodiscard]] Vec3 position(Index leaf, std::size_t body) const {
+    return {column(leaf, 0)[body], column(leaf, 1)[body], column(leaf, 2)[body]};
+  }
+  [[nodiscard]] double softening(Index leaf, std::size_t body) const {
+    return rules.softening_varies ? column(leaf, 4)[body] : rules.softening;
+  }
+  [[nodiscard]] const double* column(Index leaf, std::size_t c) const {
+    return &bodies[cells[leaf].first + c * cells[leaf].count];
   }
 
   [[nodiscard]] std::size_t field_length(std::size_t count) const {
@@ -118,7 +132,7 @@ struct Forest {
 
   [[nodiscard]] std::size_t bytes() const {
     return bytes_of(nodes, cells, moments, bodies, boxes, patch_bounds, records, least_acceleration,
-                    exposure, sums);
+                    active_bodies, exposure, sums);
   }
 };
 

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "kernels/calibration.hpp"
+
 namespace reactio::detail {
 namespace {
 
@@ -57,7 +59,7 @@ Shape shape_of(const Rules& rules, const Node<Real>& node, const Real* moments) 
     return shape;
   }
   const double unit = 1.0 / node.mass;
-  const Vec3 diagonal{moments[0], moments[3], rules.softened ? moments[5] : 0};
+  const Vec3 diagonal{moments[0], moments[3], 0};
   const double mean = (diagonal[0] + diagonal[1] + diagonal[2]) / 3;
   shape.diagonal = {2 * unit * (diagonal[0] - mean), 2 * unit * (diagonal[1] - mean),
                     2 * unit * (diagonal[2] - mean)};
@@ -72,7 +74,10 @@ template <class Real>
 void set_roughness(const Rules& rules, const Real* moments, Node<Real>& node) {
   const Shape shape = shape_of(rules, node, moments);
   node.roughness = static_cast<Real>(
-      std::max(0.05 * shape.trace + 0.4 * shape.quadrupole(), 0.17 * shape.trace));
+      std::max((calibration::rough_trace + calibration::rough_noise / std::sqrt(node.population)) *
+                       shape.trace +
+                   calibration::rough_quadrupole * shape.quadrupole(),
+               calibration::rough_floor * shape.trace));
 }
 
 }  // namespace

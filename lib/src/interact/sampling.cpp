@@ -1,0 +1,125 @@
+#include "interact/sampling.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numbers>
+
+#include "kernels/calibration.hpp"
+
+namespace reactio::detail {
+namespace {
+
+/// The n-th of a sequence that fills [0, 1) evenly.
+double golden_fraction(double n) {
+  const double x = n * std::numbers::phi;
+  return x - std::floor(x);
+}
+
+struct Pick {
+  std::size_t body;
+  double weight;
+};
+
+Pick pick_evenly(BodyMask active, std::size_t ordinal) {
+  for (; ordinal > 0; --ordinal) {
+    active &= active - 1;
+  }
+  return {static_cast<std::size_t>(std::countr_zero(active)), 1};
+}
+
+/// `draw` is in [0, 1).
+template <class Real>
+Pick pick_by_distance(const Forest<Real>& forest, Index leaf, double draw) {
+  const BodyMask active = forest.active_bodies[leaf];
+  const Vec3 centre = forest.nodes[leaf].centre();
+  const double radius = forest.nodes[leaf].radius;
+  std::array<double, max_leaf_size> importance{};
+  double total = 0;
+  for (BodyMask rest = active; rest != 0; rest &= rest - 1) {
+    const auto body = static_cast<std::size_t>(std::countr_zero(rest));
+    const double out = radius > 0 ? length(forest.position(leaf, body) - centre) / radius : 1;
+    total += importance[body] = (out * out * out) * (out * out * out) + 1e-9;
+  }
+  const double even = 1.0 / std::popcount(active);
+  for (BodyMask rest = active;;) {
+    const auto body = static_cast<std::size_t>(std::countr_zero(rest));
+    const double chance =
+        std::lerp(importance[body] / total, even, calibration::even_sampling_share);
+    rest &= rest - 1;
+    draw -= chance;
+    if (draw < 0 || rest == 0) {
+      return {body, even / chance};
+    }
+  }
+}
+
+template <class Real>
+Sample sample_of(const Forest<Real>& forest, Index leaf, Pick pick) {
+  const Real* field = &forest.sums[forest.cells[leaf].field_at + pick.body];
+  const std::size_t stride = forest.kernels.field_stride(forest.cells[leaf].count);
+  return {forest.position(leaf, pick.body),  {field[stride], field[2 * stride], field[3 * stride]},
+          forest.softening(leaf, pick.body), pick.weight,
+          forest.least_acceleration[leaf],   forest.nodes[leaf].pot_weight};
+}
+
+template <class Real>
+std::vector<Sample> sample_patch(const Forest<Real>& forest, Index root, Index number,
+                                 double spacing) {
+  std::vector<Sample> samples;
+  double next = golden_fraction(number + 0.5) * spacing;  // Counted in active bodies.
+  forest.for_each_leaf(root, [&](Index leaf) {
+    const BodyMask active = forest.active_bodies[leaf];
+    const int count = std::popcount(active);
+    while (next < count) {
+      const double draw =
+          golden_fraction(std::numbers::e * number + static_cast<double>(samples.size()));
+      samples.push_back(sample_of(forest, leaf,
+                                  spacing < calibration::least_uneven_spacing
+                                      ? pick_evenly(active, static_cast<std::size_t>(next))
+                                      : pick_by_distance(forest, leaf, draw)));
+      next += spacing;
+    }
+    next -= count;
+  });
+  return samples;
+}
+
+}  // namespace
+
+template <class Real>
+std::vector<Sample> choose_samples(const Team& team, const TreeView<Real>& tree, double spacing) {
+  std::vector<std::vector<Sample>> by_patch(tree.assignment.owned());
+  team.run(by_patch.size(), [&](std::size_t p, std::size_t) {
+    by_patch[p] = sample_patch(tree.forest, tree.forest.patches[p].root,
+                               tree.assignment.begin() + static_cast<Index>(p), spacing);
+  });
+  std::vector<Sample> samples;
+  for (const std::vector<Sample>& more : by_patch) {
+    samples.insert(samples.end(), more.begin(), more.end());
+  }
+  return samples;
+}
+
+ErrorEstimate summarise_errors(std::span<WeighedError> errors) {
+  if (errors.empty()) {
+    return {};
+  }
+  std::ranges::stable_sort(errors, std::greater(), &WeighedError::error);
+  double total_weight = 0;
+  double total_error = 0;
+  for (const auto& [error, weight] : errors) {
+    total_weight += weight;
+    total_error += weight * error;
+  }
+  std::size_t percentile = 0;
+  for (double above = errors[0].weight; 100 * above <= total_weight;) {
+    above += errors[++percentile].weight;
+  }
+  return {errors.size(), total_error / total_weight, errors[percentile].error, errors[0].error};
+}
+
+template std::vector<Sample> choose_samples(const Team&, const TreeView<float>&, double);
+template std::vector<Sample> choose_samples(const Team&, const TreeView<double>&, double);
+
+}  // namespace reactio::detail
