@@ -95,6 +95,9 @@ struct Leaves {
     }
   }
 
+  [[nodiscard]] CellArrays<Real> cells() const {
+    return {nodes.data(), moments.data(), kernels.expansions.moment_stride};
+  }
   BodyRun<Real> run(std::size_t leaf) {
     return {&columns[leaf * 4 * leaf_size], &sums[leaf * slot_length], leaf_size};
   }
@@ -140,10 +143,9 @@ void m2l(benchmark::State& state, Target target, int order, bool softened) {
   const int operations = tables::derivatives(order, !softened).size +
                          2 * tables::contraction(order, !softened, 0, order).size;
   measure<Real>(state, target, partners, operations, [&] {
-    leaves.kernels.expansions.m2l(leaves.rules,
-                                  {leaves.nodes[0], leaves.moments.data(), leaves.sums.data()},
-                                  {leaves.nodes.data(), leaves.moments.data()}, leaves.others,
-                                  leaves.sums.data(), leaves.slots.data());
+    leaves.kernels.expansions.m2l(
+        leaves.rules, {leaves.nodes[0], leaves.moments.data(), leaves.sums.data()}, leaves.cells(),
+        leaves.others, leaves.sums.data(), leaves.slots.data());
   });
 }
 
@@ -156,8 +158,8 @@ void m2p_p2l(benchmark::State& state, Target target, int order) {
                          tables::record(0, order, true).size;
   measure<Real>(state, target, partners * leaf_size, operations, [&] {
     leaves.kernels.expansions.m2p_p2l(leaves.rules, {leaves.nodes[0], leaves.run(0)},
-                                      {leaves.nodes.data(), leaves.moments.data()}, leaves.others,
-                                      chosen.data(), leaves.sums.data(), leaves.slots.data());
+                                      leaves.cells(), leaves.others, chosen.data(),
+                                      leaves.sums.data(), leaves.slots.data());
   });
 }
 
@@ -168,7 +170,7 @@ void register_all(Target target) {
   };
   add("p2p/mixed", p2p<float>);
   add("p2p/double", p2p<double>);
-  for (int order = 4; order <= highest_order<float>; ++order) {
+  for (int order = 4; order <= max_order; ++order) {
     add("m2l/mixed/order:" + std::to_string(order), m2l<float>, order, false);
   }
   add("m2l/mixed/order:5/softened", m2l<float>, 5, true);

@@ -68,9 +68,10 @@ foreach(group float:7:8 double:7:8 float:6:6 double:2:6 float:2:4 float:5:5)
   if(real STREQUAL "double" OR first GREATER 6)
     set_source_files_properties(${source} PROPERTIES COMPILE_DEFINITIONS REACTIO_ROLLED_PASSES)
   endif()
-  # The unrolling is explicit; -O3 would only add to the wait.
+  # The unrolling is explicit; -O3 would only add to the wait. GCC's replacement of temporaries
+  # would put interleaved sums back in a row.
   set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS
-    "$<$<CONFIG:Release>:-O2>;$<$<CXX_COMPILER_ID:GNU>:--param=dse-max-alias-queries-per-store=16;-fno-var-tracking>")
+    "$<$<CONFIG:Release>:-O2>;$<$<CXX_COMPILER_ID:GNU>:--param=dse-max-alias-queries-per-store=16;-fno-var-tracking;-fno-tree-ter>")
 endforeach()
 
 add_library(reactio $<TARGET_OBJECTS:reactio_internal>)

@@ -208,5 +208,20 @@ TEST(Check, MeasuresPlantedErrors) {
   EXPECT_EQ(check_with_errors({}, 64).samples, 0U);
 }
 
+TEST(Check, LeavesOutABodyWhoseForceCancels) {
+  constexpr std::size_t n = 1331;  // A lattice with a body at its centre.
+  const System system = make_system("lattice", n);
+  const Share share(system, Split::uneven);
+  std::vector<Vec3> accelerations;
+  for (const Field& field : direct_sum(system, {}, share.indices())) {
+    const auto [x, y, z] = field.acceleration;
+    accelerations.push_back({x + 1e-6, y, z});
+  }
+  const ErrorEstimate estimate = Solver(MPI_COMM_WORLD).check(share.bodies(), accelerations, n);
+  EXPECT_EQ(estimate.samples, n - 1);
+  EXPECT_GT(estimate.mean, 1e-7);
+  EXPECT_LT(estimate.worst, 1e-5);
+}
+
 }  // namespace
 }  // namespace reactio::test

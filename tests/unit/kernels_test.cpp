@@ -84,14 +84,15 @@ Outcome compare(const Rules& rules, const Kernels<Real>& kernels, const Clump<Re
 }
 
 /// Two clumps of this side, about a unit apart, through one mutual expansion.
-Outcome expand(Target target, const Rules& rules, double side) {
+Outcome expand(Target target, const Rules& rules, double side, std::size_t grade = 0) {
   const Kernels<double> kernels = select_kernels<double>(target, rules);
   Clump<double> a(rules, kernels, {0, 0, 0}, side, 1);
   Clump<double> b(rules, kernels, {0.6, -0.5, 0.7}, side, 2);
   const std::array<Index, 16> zeros{};
   const std::span first(zeros.data(), 1);
-  kernels.expansions.m2l(rules, {a.node, a.moments.data(), a.locals.data()},
-                         {&b.node, b.moments.data()}, first, b.locals.data(), first.data());
+  kernels.by_grade[grade].m2l(rules, {a.node, a.moments.data(), a.locals.data()},
+                              {&b.node, b.moments.data(), room}, first, b.locals.data(),
+                              first.data());
   kernels.expansions.l2p(rules, a.node, a.locals.data(), a.run());
   kernels.expansions.l2p(rules, b.node, b.locals.data(), b.run());
   return compare(rules, kernels, a, b);
@@ -106,6 +107,27 @@ std::vector<Rules> laws(int order) {
     }
   }
   return all;
+}
+
+/// Pairs that do not feel the softening use only the first terms of a softened record.
+TEST(Expansions, OfLowerGradesAreNewtonianOnesOfLowerOrder) {
+  for (const Target target : available_targets()) {
+    for (int order = min_order; order <= max_order; ++order) {
+      const Rules rules{.order = order,
+                        .kernel = Kernel::spline,
+                        .softened = true,
+                        .softening = 0.5,
+                        .order_step = 1};
+      for (std::size_t grade = 1; grade < grades; ++grade) {
+        SCOPED_TRACE(testing::Message()
+                     << target_name(target) << " order " << order << " grade " << grade);
+        const Outcome graded = expand(target, rules, 0.08, grade);
+        const Outcome newtonian = expand(target, {.order = rules.order_of(grade)}, 0.08);
+        EXPECT_NEAR(graded.error, newtonian.error, 1e-13);
+        EXPECT_LT(graded.net_force, 1e-14);
+      }
+    }
+  }
 }
 
 TEST(Expansions, ConvergeAtTheirOrderAndConserveMomentum) {
@@ -179,7 +201,7 @@ TEST(Criterion, IsSymmetricAndMonotonic) {
         const std::array<Index, 16> first{};
         InteractionLists lists;
         lists.sort(rules, kernels, a, &b, std::span(first).first(1));
-        return lists.far.size() == 1;
+        return lists.far[0].size() == 1;
       };
       test::Random random(5);
       int accepted = 0;

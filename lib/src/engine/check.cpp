@@ -12,6 +12,7 @@ namespace {
 /// A sample is a body's record, and the acceleration to be judged.
 constexpr std::size_t record_width = 5;
 constexpr std::size_t sample_width = record_width + 3;
+constexpr std::size_t field_width = 4;
 
 /// Sample k is one of the k-th of `samples` even strata, at a fixed but irregular place in it.
 std::uint64_t ordinal_of(std::uint64_t k, std::uint64_t samples, std::uint64_t candidates) {
@@ -42,7 +43,7 @@ std::vector<BodyRun<double>> make_runs(std::size_t count, const Write& write,
   return runs;
 }
 
-/// The pull of this rank's bodies on each sample, three numbers to each.
+/// The field of this rank's bodies at each sample: psi, and then the pull.
 std::vector<double> sum_pulls(const Context& context, const Rules& rules, const Input& input,
                               std::span<const double> samples) {
   constexpr std::size_t runs_in_cache = 16;
@@ -59,7 +60,7 @@ std::vector<double> sum_pulls(const Context& context, const Rules& rules, const 
         std::copy_n(&samples[i * sample_width], record_width, record);
       },
       sink_columns);
-  std::vector<double> pulls(3 * count);
+  std::vector<double> pulls(field_width * count);
   context.team.run(sinks.size(), [&](std::size_t s, std::size_t) {
     std::array<double, 4 * max_leaf_size> field{};
     Buffer<std::byte> scratch;
@@ -70,24 +71,32 @@ std::vector<double> sum_pulls(const Context& context, const Rules& rules, const 
       kernels.p2p(rules, {Node<double>{}, sink, all_of(sink.count), false, partners}, scratch);
     }
     for (std::size_t i = 0; i < sink.count; ++i) {
-      for (std::size_t k = 0; k < 3; ++k) {
-        pulls[3 * (s * max_leaf_size + i) + k] =
-            field[(1 + k) * kernels.field_stride(sink.count) + i];
+      for (std::size_t c = 0; c < field_width; ++c) {
+        pulls[field_width * (s * max_leaf_size + i) + c] =
+            field[c * kernels.field_stride(sink.count) + i];
       }
     }
   });
   return pulls;
 }
 
+/// Whether symmetry has cancelled the force. Without any cancellation it is psi^2 / M or more.
+bool cancels(const double* field, double total_mass) {
+  constexpr double least_share = 1e-5;
+  return std::hypot(field[1], field[2], field[3]) * total_mass <= least_share * field[0] * field[0];
+}
+
 ErrorEstimate compare(std::span<const double> samples, std::span<const double> pulls,
-                      double factor) {
+                      double total_mass, double factor) {
   std::vector<double> errors;
-  for (std::size_t i = 0; 3 * i < pulls.size(); ++i) {
+  for (std::size_t i = 0; field_width * i < pulls.size(); ++i) {
     const double* given = &samples[i * sample_width + record_width];
-    const Vec3 exact{pulls[3 * i] * factor, pulls[3 * i + 1] * factor, pulls[3 * i + 2] * factor};
+    const double* field = &pulls[field_width * i];
+    const Vec3 exact{field[1] * factor, field[2] * factor, field[3] * factor};
     const double size = std::hypot(exact[0], exact[1], exact[2]);
     const double error = std::hypot(given[0] - exact[0], given[1] - exact[1], given[2] - exact[2]);
-    if (size > 0 || error == 0) {  // Against no force at all, an error has no relative size.
+    // Against no force at all, an error has no relative size.
+    if (error == 0 || (size > 0 && !cancels(field, total_mass))) {
       errors.push_back(error == 0 ? 0 : error / size);
     }
   }
@@ -154,8 +163,14 @@ ErrorEstimate check_sample(const Context& context, const Bodies& given, const Ve
   std::vector<double> pulls;
   comm.together([&] { pulls = sum_pulls(context, settings.rules, input, samples); });
   comm.sum(pulls);
+  std::array<double, 1> total_mass{};
+  for (std::size_t i = 0; i < bodies.count; ++i) {
+    total_mass[0] += std::ldexp(bodies.mass.get(i), settings.units.mass_exponent);
+  }
+  comm.sum(total_mass);
   ErrorEstimate estimate;
-  comm.together([&] { estimate = compare(samples, pulls, settings.units.field(exact.G, 1)); });
+  comm.together(
+      [&] { estimate = compare(samples, pulls, total_mass[0], settings.units.field(exact.G, 1)); });
   return estimate;
 }
 

@@ -1,6 +1,7 @@
 #include "engine/direct.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <vector>
 
 namespace reactio::detail {
@@ -80,14 +81,22 @@ void sum_directly(const Context& context, const DualTree<double>& trees, CallLog
                                    static_cast<std::ptrdiff_t>(sinks[i].number));
         }
         const BodyRun<double> own = forest.run(sinks[i].leaf, &forest.sums[cell.field_at]);
-        trees.kernels().p2p(trees.rules(),
-                            {Node<double>{}, own, all_of(own.count), self, workspace.partners},
-                            workspace.scratch);
+        const BodyMask active = forest.active_bodies[sinks[i].leaf];
+        const auto sum = [&](BodyMask chosen, bool with_itself,
+                             std::span<const BodyRun<double>> partners) {
+          trees.kernels().p2p(trees.rules(), {Node<double>{}, own, chosen, with_itself, partners},
+                              workspace.scratch);
+        };
+        const bool all_active = active == all_of(own.count);
+        if (self && !all_active) {  // Inactive neighbours still act.
+          sum(all_of(own.count), true, {});
+        }
+        sum(active, self && all_active, workspace.partners);
         std::uint64_t partners = self ? own.count - 1 : 0;
         for (const BodyRun<double>& run : workspace.partners) {
           partners += run.count;
         }
-        workspace.pairs += partners * own.count;
+        workspace.pairs += partners * static_cast<std::uint64_t>(std::popcount(active));
       });
     });
     log.charge(&Phases::interact);

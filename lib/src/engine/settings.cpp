@@ -52,7 +52,7 @@ void validate(const Options& o) {
           "must be from " + text(min_order) + " to " + text(max_order));
   if (o.precision == Precision::mixed && o.method != Method::direct) {
     require(o.theta || o.tolerance >= least_mixed_tolerance, "tolerance", o.tolerance,
-            "the limit of mixed precision is 1e-5; ask for double precision");
+            "the limit of mixed precision is 1e-6; ask for double precision");
   }
   require(o.softening >= 0 && o.softening <= 1e150, "softening", o.softening,
           "must be finite and not negative");

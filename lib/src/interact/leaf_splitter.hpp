@@ -80,7 +80,7 @@ class LeafSplitter {
     }
   }
 
- public: //DEV
+ public:                                                // DEV
   Buffer<Meeting> met_;                                 ///< In order.
   std::vector<std::pair<BodyMask, std::size_t>> near_;  ///< A choice, and a place in `met_`.
   std::vector<Index> group_;

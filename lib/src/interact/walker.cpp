@@ -5,10 +5,11 @@
 
 #include "kernels/calibration.hpp"
 
-double model[8]; //DEV
+double model[8];  // DEV
 namespace reactio::detail {
-static double vecs(size_t n) { return (n + 15) / 16; } //DEV
-static double m2l_ns[] = {0, 0, 110, 200, 360, 580, 1050, 1900, 3000}, cb_ns[] = {0, 0, 35, 50, 80, 135, 230, 380, 600}; //DEV
+static double vecs(size_t n) { return (n + 15) / 16; }  // DEV
+static double m2l_ns[] = {0, 0, 110, 200, 360, 580, 1050, 1900, 3000},
+              cb_ns[] = {0, 0, 35, 50, 80, 135, 230, 380, 600};  // DEV
 
 template <class Real>
 Interactions Walker<Real>::run(const DualTree<Real>& trees, const Task& task,
@@ -39,7 +40,9 @@ void Walker<Real>::descend(Index sink, bool self) {
   if (!self && (queue_.size() == 0 || trees_->mode == Mode::tree)) {
     return;
   }
-  if (self) model[4] += 100 * trees_->rules().order * trees_->rules().order / 4 + forest.is_leaf(sink) * (300 + 110 * forest.cells[sink].count); //DEV
+  if (self)
+    model[4] += 100 * trees_->rules().order * trees_->rules().order / 4 +
+                forest.is_leaf(sink) * (300 + 110 * forest.cells[sink].count);  // DEV
   sort_partners(sink);
   meet_far(sink);
   if (forest.is_leaf(sink)) {
@@ -84,7 +87,7 @@ void Walker<Real>::sort_partners(Index sink) {
     return;
   }
   while (queue_.size() > 0) {
-    model[0] += 50 + 95 * vecs(queue_.size()) + 1.5 * queue_.size(); //DEV
+    model[0] += 50 + 95 * vecs(queue_.size()) + 1.5 * queue_.size();  // DEV
     lists_.open_partner.clear();
     lists_.sort(trees_->rules(), trees_->kernels(), node, sources.nodes.data(), queue_.span(),
                 {.graded = true, .mutual = sources_.takes_results});
@@ -122,7 +125,10 @@ void Walker<Real>::meet_far(Index sink) {
         trees_->rules(), {node, forest.moments_of(sink), sums_at(own)}, sources_.forest->arrays(),
         partners, sources_.takes_results ? task_sums_.sums() : nullptr, slots_.data());
     counts_.cell_cell += partners.size();
-    model[1] += 60 + (0.1 + vecs(partners.size())) * m2l_ns[trees_->rules().order_of(grade)] * (grade == 0 ? 1.8 : 1) + 2.4 * trees_->rules().order * partners.size(); //DEV
+    model[1] += 60 +
+                (0.1 + vecs(partners.size())) * m2l_ns[trees_->rules().order_of(grade)] *
+                    (grade == 0 ? 1.8 : 1) +
+                2.4 * trees_->rules().order * partners.size();  // DEV
   }
 }
 
@@ -152,7 +158,8 @@ void Walker<Real>::meet_near(Role role, Index leaf, BodyMask chosen, Role partne
                          self, runs_, shift_of(partner_role)},
                         scratch_);
   const auto count = static_cast<std::uint64_t>(std::popcount(chosen));
-  model[2] += 150 + 48 * partners.size() + (count + 2) / 3 * (vecs(others + (self ? count / 2 : 0) + 8) * 17.5 + 25); //DEV
+  model[2] += 150 + 48 * partners.size() +
+              (count + 2) / 3 * (vecs(others + (self ? count / 2 : 0) + 8) * 17.5 + 25);  // DEV
   counts_.body_body +=
       count * others + (self ? count * (count - 1) / 2 * (sources_.takes_results ? 1 : 2) : 0);
 }
@@ -180,7 +187,7 @@ void Walker<Real>::split_leaf(Role role, Index leaf, Role cell_role, std::span<c
   splitter_.sort(trees_->rules(), trees_->kernels(), split, wanted_bodies(role, leaf),
                  *cell_role.forest, cell_role.takes_results, cells);
 
-  model[3] += 150 + splitter_.met_.size() * (22 + 24 * vecs(split.bodies.count)); //DEV
+  model[3] += 150 + splitter_.met_.size() * (22 + 24 * vecs(split.bodies.count));  // DEV
   const Index own = field_slot(role, leaf);
   for (std::size_t grade = 0; grade < grades; ++grade) {
     const auto& [far, choices] = splitter_.far[grade];
@@ -192,7 +199,9 @@ void Walker<Real>::split_leaf(Role role, Index leaf, Role cell_role, std::span<c
       task_sums_.find_locals(grade, far.span(), slots_.data());
     }
     for (const BodyMask chosen : choices.span()) {
-      model[3] += 25 + cb_ns[trees_->rules().order_of(grade)] * (grade == 0 ? 1.8 : 1) * (0.4 + !!(chosen & 0xffff) + !!(chosen >> 16 & 0xffff) + !!(chosen >> 32 & 0xffff) + !!(chosen >> 48)); //DEV
+      model[3] += 25 + cb_ns[trees_->rules().order_of(grade)] * (grade == 0 ? 1.8 : 1) *
+                           (0.4 + !!(chosen & 0xffff) + !!(chosen >> 16 & 0xffff) +
+                            !!(chosen >> 32 & 0xffff) + !!(chosen >> 48));  // DEV
       counts_.cell_body += static_cast<std::uint64_t>(std::popcount(chosen));
     }
     split.bodies.field = sums_at(own);

@@ -7,6 +7,8 @@
 #include <hwy/foreach_target.h>
 
 #include <bit>
+#include <tuple>
+#include <utility>
 
 #include "kernels/calibration.hpp"
 #include "kernels/kernels.hpp"
@@ -36,23 +38,52 @@ HWY_INLINE void append(const Rules& rules, const Vec3& origin, const BodyRun<Rea
   list.count += n;
 }
 
+/// Fills a column from `end` to the next vector.
 template <class Work>
-void find_softening_range(const Rules& rules, PackedList<Work>& list) {
-  Work* h2 = list.column(list.softening_squared);
-  if (!rules.softening_varies) {
-    list.least_h2 = list.most_h2 = static_cast<Work>(rules.softening * rules.softening);
-    store(splat<Work>(list.most_h2), h2);
-    return;
+HWY_INLINE void pad(Work* column, std::size_t end, Work value) {
+  const std::size_t first = end / lanes<Work> * lanes<Work>;
+  if (first < end) {
+    store(hn::IfThenElse(first_lanes<Work>(end - first), load(column + first), splat<Work>(value)),
+          column + first);
   }
-  Vec<Work> least = splat<Work>(h2[0]);
+}
+
+/// The least and the most of a column, which it pads with its first value.
+template <class Work>
+HWY_INLINE std::pair<Work, Work> range_of(const PackedList<Work>& list, std::size_t c) {
+  Work* column = list.column(c);
+  pad(column, list.sinks, *column);
+  pad(column, list.count, *column);
+  Vec<Work> least = load(column);
   Vec<Work> most = least;
-  store(least, h2 + list.count);
-  for (std::size_t i = 0; i < list.count; i += lanes<Work>) {
-    least = hn::Min(least, load(h2 + i));
-    most = hn::Max(most, load(h2 + i));
+  for (std::size_t i = lanes<Work>; i < list.count; i += lanes<Work>) {
+    least = hn::Min(least, load(column + i));
+    most = hn::Max(most, load(column + i));
   }
-  list.least_h2 = hn::GetLane(hn::MinOfLanes(Tag<Work>(), least));
-  list.most_h2 = hn::GetLane(hn::MaxOfLanes(Tag<Work>(), most));
+  return {hn::GetLane(hn::MinOfLanes(Tag<Work>(), least)),
+          hn::GetLane(hn::MaxOfLanes(Tag<Work>(), most))};
+}
+
+template <class Work>
+void finish(const Rules& rules, PackedList<Work>& list) {
+  if (rules.softening_varies) {
+    std::tie(list.least_h2, list.most_h2) = range_of(list, list.softening_squared);
+  } else {
+    list.least_h2 = list.most_h2 = static_cast<Work>(rules.softening * rules.softening);
+    store(splat<Work>(list.most_h2), list.column(list.softening_squared));
+  }
+  if (const auto [least, most] = range_of(list, list.mass); least == most) {
+    list.equal_masses = true;
+    list.mass_unit = most;
+    for (std::size_t i = 0; i < list.count; i += lanes<Work>) {
+      store(splat<Work>(1), list.column(list.mass) + i);
+    }
+  }
+  constexpr auto far_away = static_cast<Work>(sizeof(Work) == sizeof(float) ? 0x1p61 : 0x1p400);
+  for (std::size_t c = 0; c <= list.mass; ++c) {
+    pad<Work>(list.column(c), list.sinks, c == list.mass ? 0 : far_away);
+    pad<Work>(list.column(c), list.count, c == list.mass ? 0 : far_away);
+  }
 }
 
 /// `data` has room for all columns.
@@ -72,20 +103,16 @@ PackedList<Work> pack(const Rules rules, const NearField<Real>& near, Work* data
     }
   }
   list.sinks = list.count;
+  list.count = list.first_partner();
   for (const BodyRun<Real>& run : near.partners) {
     append(rules, origin - near.shift, run, list);
   }
-  for (std::size_t c = 0; c <= list.mass; ++c) {
-    constexpr double far_away = sizeof(Work) == sizeof(float) ? 0x1p61 : 0x1p400;
-    store(splat<Work>(c == list.mass ? 0 : far_away), list.column(c) + list.count);
-  }
-  find_softening_range(rules, list);
+  finish(rules, list);
   if constexpr (sizeof(Work) == sizeof(float)) {
     // Offsets are rounded in proportion to the radius, and 1 / s^3 must stay in range.
     const double resolved = std::max(near.leaf.radius * 0x1p-23 / rules.pair_error, 1e-9);
     list.resolved_squared = static_cast<Work>(resolved * resolved);
   }
-  std::fill_n(list.column(list.field), rules.field_columns() * stride, Work{0});
   return list;
 }
 
@@ -113,7 +140,7 @@ HWY_INLINE void hand_back(bool tidal, const PackedList<Work>& list, std::size_t 
   tidal ? hand_back_columns<10>(list, first, run) : hand_back_columns<4>(list, first, run);
 }
 
-/// Whether the processor's bare estimate of 1 / sqrt will do for the plain blocks. Its errors are
+/// Whether the processor's bare estimate of 1 / sqrt will do for the plain pairs. Its errors are
 /// noise on a near field of about M / r^2.
 template <class Real>
 bool rough_roots_suffice(const Rules& rules, const Node<Real>& leaf) {
@@ -142,10 +169,10 @@ auto choose_sweep(bool tidal, bool mutual, bool rough) {
 /// x, y, z, m and h of the body at a place in the list, in full precision.
 template <class Real>
 std::array<double, 5> listed_body(const Rules& rules, const NearField<Real>& near,
-                                  std::size_t sinks, std::size_t place) {
+                                  std::size_t first_partner, std::size_t place) {
   const BodyRun<Real>* run = &near.sinks;
   Vec3 shift{};
-  if (place < sinks) {
+  if (place < first_partner) {
     BodyMask rest = near.chosen;
     for (; place > 0; --place) {
       rest &= rest - 1;
@@ -153,7 +180,7 @@ std::array<double, 5> listed_body(const Rules& rules, const NearField<Real>& nea
     place = static_cast<std::size_t>(std::countr_zero(rest));
   } else {
     shift = near.shift;
-    place -= sinks;
+    place -= first_partner;
     for (run = near.partners.data(); place >= run->count; ++run) {
       place -= run->count;
     }
@@ -166,7 +193,7 @@ std::array<double, 5> listed_body(const Rules& rules, const NearField<Real>& nea
 /// Adds the pairs that floats could not resolve, in double precision and one to a lane.
 template <class Law, class Work, class Real>
 void add_close_pairs(const Rules& rules, const NearField<Real>& near, const PackedList<Work>& list,
-                     std::span<const ListedPair> pairs, bool mutual) {
+                     std::span<const ListedPair> pairs) {
   using Column = std::array<double, lanes<double>>;
   for (; !pairs.empty(); pairs = pairs.subspan(std::min(pairs.size(), lanes<double>))) {
     const std::size_t count = std::min(pairs.size(), lanes<double>);
@@ -175,8 +202,8 @@ void add_close_pairs(const Rules& rules, const NearField<Real>& near, const Pack
     Column partner_mass{};
     Column softening{};
     for (std::size_t l = 0; l < count; ++l) {
-      const auto sink = listed_body(rules, near, list.sinks, pairs[l].sink);
-      const auto partner = listed_body(rules, near, list.sinks, pairs[l].partner);
+      const auto sink = listed_body(rules, near, list.first_partner(), pairs[l].sink);
+      const auto partner = listed_body(rules, near, list.first_partner(), pairs[l].partner);
       for (std::size_t k = 0; k < 3; ++k) {
         separation[k][l] = partner[k] - sink[k];
       }
@@ -193,7 +220,7 @@ void add_close_pairs(const Rules& rules, const NearField<Real>& near, const Pack
     clear<double>(sums);
     exert<Law, double>(g, r, load(sink_mass.data()), load(partner_mass.data()), sums.data(),
                        &sums[Law::columns]);
-    for (std::size_t c = 0; c < (mutual ? 2 : 1) * Law::columns; ++c) {
+    for (std::size_t c = 0; c < 2 * Law::columns; ++c) {
       Column terms;
       store(sums[c], terms.data());
       for (std::size_t l = 0; l < count; ++l) {
@@ -213,21 +240,18 @@ bool try_near_field(const Rules& rules, const NearField<Real>& near, Buffer<std:
     count += run.count;
   }
   // An odd number of cache lines keeps the columns from evicting each other.
-  const std::size_t stride = round_up(count + lanes<Work>, 32) + 16;
+  const std::size_t stride = round_up(count + 2 * lanes<Work>, 32) + 16;
   const std::size_t reals = (PackedList<Work>::field + rules.field_columns()) * stride;
   scratch.clear();
+  constexpr std::size_t noted = most_unresolved + max_leaf_size * lanes<Work>;
   auto* data =
-      reinterpret_cast<Work*>(scratch.extend(reals * sizeof(Work) + stride * sizeof(Index) +
-                                             (most_unresolved + 3 * stride) * sizeof(ListedPair)));
-  auto* blocks = reinterpret_cast<Index*>(data + reals);
-  auto* unresolved = reinterpret_cast<ListedPair*>(blocks + stride);
+      reinterpret_cast<Work*>(scratch.extend(reals * sizeof(Work) + noted * sizeof(ListedPair)));
+  auto* unresolved = reinterpret_cast<ListedPair*>(data + reals);
   const PackedList<Work> list = pack<Work>(rules, near, data, stride);
 
   const bool mutual = !near.partners.empty() && near.partners.front().field != nullptr;
-  const bool both_ways = mutual || near.partners.empty() || rules.tidal;
-  const std::size_t left_out =
-      choose_sweep<Work>(rules.tidal, both_ways, rough_roots_suffice(rules, near.leaf))(
-          list, rules.kernel, blocks, unresolved);
+  const std::size_t left_out = choose_sweep<Work>(
+      rules.tidal, mutual, rough_roots_suffice(rules, near.leaf))(list, rules.kernel, unresolved);
   if constexpr (sizeof(Work) == sizeof(float)) {
     if (left_out > most_unresolved) {
       return false;
@@ -235,8 +259,7 @@ bool try_near_field(const Rules& rules, const NearField<Real>& near, Buffer<std:
     if (left_out > 0) {
       (rules.tidal ? add_close_pairs<PairLaw<true, true>, Work, Real>
                    : add_close_pairs<PairLaw<true, false>, Work, Real>)(rules, near, list,
-                                                                        {unresolved, left_out},
-                                                                        both_ways);
+                                                                        {unresolved, left_out});
     }
   }
 
@@ -253,7 +276,7 @@ bool try_near_field(const Rules& rules, const NearField<Real>& near, Buffer<std:
       }
     }
   }
-  std::size_t first = list.sinks;
+  std::size_t first = list.first_partner();
   for (const BodyRun<Real>& run : near.partners.first(mutual ? near.partners.size() : 0)) {
     hand_back(tidal, list, first, run);
     first += run.count;

@@ -1,14 +1,17 @@
-// P2P sums over a packed list: a few sinks at a time against a vector of partners.
+// P2P sums over a packed list: a block, one vector of partners, against each sink in turn.
 //
-// Most such blocks are plain: they hold no sink, and no pair is within a compact kernel or too
-// close for floats. A tight loop sums those, and sets the others aside for one that knows every
-// case.
+// Most blocks lie so far from the sinks' box that no pair is within a compact kernel, or too close
+// for floats. They need no test in the loop. In the other blocks such close pairs are set aside,
+// for a loop that knows every case.
 #if defined(REACTIO_PAIRS_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef REACTIO_PAIRS_INL
 #undef REACTIO_PAIRS_INL
 #else
 #define REACTIO_PAIRS_INL
 #endif
+
+#include <limits>
+#include <numeric>
 
 #include "kernels/lanes-inl.hpp"
 #include "kernels/radial-inl.hpp"
@@ -22,7 +25,8 @@ struct ListedPair {
   Index partner;
 };
 
-/// Bodies by column, the sinks first, padded to whole vectors with distant massless bodies.
+/// Bodies by column: the sinks, and from the next vector on the partners. Both are padded with
+/// distant massless bodies.
 template <class Real>
 struct PackedList {
   static constexpr std::size_t mass = 3, softening_squared = 4, field = 5;
@@ -36,7 +40,11 @@ struct PackedList {
   Real least_h2 = 0;
   Real most_h2 = 0;
   Real resolved_squared = 0;  ///< Pairs with a smaller s^2 are left out.
+  /// If all masses are equal, the column holds ones. That spares two products a pair.
+  bool equal_masses = false;
+  Real mass_unit = 1;
 
+  [[nodiscard]] std::size_t first_partner() const { return round_up(sinks, lanes<Real>); }
   [[nodiscard]] const Real* softening_at(std::size_t i) const {
     return column(softening_squared) + (least_h2 < most_h2 ? i : 0);
   }
@@ -48,23 +56,21 @@ template <bool Mutual, bool Tidal>
 struct PairLaw {
   static constexpr bool mutual = Mutual;
   static constexpr std::size_t columns = Tidal ? 10 : 4;
-  /// As many sinks as leave their sums in registers.
-  template <class Real>
-  static constexpr std::size_t group = Tidal || lanes<Real> == 1 ? 1
-                                       : 2;
+  using BothWays = PairLaw<true, Tidal>;
 };
 
 /// Adds what one sink and a vector of partners at r from it do to each other.
-template <class Law, class Real, class G>
+template <class Law, class Real, bool UnitMasses = false, class G>
 HWY_INLINE void exert(const G& g, const Vecs<Real, 3>& r, Vec<Real> sink_mass, Vec<Real> mass,
                       Vec<Real>* on_sink, Vec<Real>* on_partners) {
   const Vec<Real> cube = g.inverse * g.inverse * g.inverse;
   const Vec<Real> potential = g.inverse * g.factor[0];
   const Vec<Real> pull = cube * g.factor[1];
-  const Vec<Real> to_sink = pull * mass;
-  const Vec<Real> to_partners = pull * sink_mass;
-  on_sink[0] = hn::MulAdd(mass, potential, on_sink[0]);
-  on_partners[0] = hn::MulAdd(sink_mass, potential, on_partners[0]);
+  const Vec<Real> to_sink = UnitMasses ? pull : pull * mass;
+  const Vec<Real> to_partners = UnitMasses ? pull : pull * sink_mass;
+  on_sink[0] = UnitMasses ? on_sink[0] + potential : hn::MulAdd(mass, potential, on_sink[0]);
+  on_partners[0] =
+      UnitMasses ? on_partners[0] + potential : hn::MulAdd(sink_mass, potential, on_partners[0]);
   REACTIO_UNROLL
   for (std::size_t k = 0; k < 3; ++k) {
     on_sink[1 + k] = hn::MulAdd(to_sink, r[k], on_sink[1 + k]);
@@ -83,197 +89,231 @@ HWY_INLINE void exert(const G& g, const Vecs<Real, 3>& r, Vec<Real> sink_mass, V
   }
 }
 
-/// A few sinks from i on, and their sums.
+/// Each sink's field by column, not yet summed over the lanes.
+template <std::size_t Columns, class Real>
+using SinkSums = std::array<Vecs<Real, max_leaf_size + 1>, Columns>;
+
+/// A vector of the list from j on, and the field that it gathers.
 template <class Law, class Real>
-struct SinkGroup {
-  static constexpr std::size_t size = Law::template group<Real>;
-
-  HWY_INLINE SinkGroup(const PackedList<Real>& list, std::size_t i) : first(i) {
-    REACTIO_UNROLL
-    for (std::size_t s = 0; s < size; ++s) {
-      REACTIO_UNROLL
-      for (std::size_t c = 0; c <= list.mass; ++c) {
-        // The last group is filled up with distant massless bodies.
-        sinks[s][c] = i + s < list.sinks ? list.column(c)[i + s] : -list.column(c)[list.count];
-      }
-      sinks[s][list.softening_squared] = *list.softening_at(std::min(i + s, list.sinks - 1));
-    }
+struct Block {
+  HWY_INLINE Block(const PackedList<Real>& list, std::size_t j)
+      : position{load(list.column(0) + j), load(list.column(1) + j), load(list.column(2) + j)},
+        mass(load(list.column(list.mass) + j)) {
+    clear<Real>(field);
   }
 
-  [[nodiscard]] HWY_INLINE std::array<Vecs<Real, 3>, size> separations(const PackedList<Real>& list,
-                                                                       std::size_t j) const {
-    std::array<Vecs<Real, 3>, size> r;
-    REACTIO_UNROLL
-    for (std::size_t k = 0; k < 3; ++k) {
-      const Vec<Real> partner = load(list.column(k) + j);
-      REACTIO_UNROLL
-      for (std::size_t s = 0; s < size; ++s) {
-        r[s][k] = partner - splat<Real>(sinks[s][k]);
-      }
-    }
-    return r;
+  [[nodiscard]] HWY_INLINE Vecs<Real, 3> separation(const PackedList<Real>& list,
+                                                    std::size_t sink) const {
+    return {position[0] - splat<Real>(list.column(0)[sink]),
+            position[1] - splat<Real>(list.column(1)[sink]),
+            position[2] - splat<Real>(list.column(2)[sink])};
   }
 
-  /// Adds to the sinks' sums, and to the field of the partners from j on.
-  template <class G>
-  HWY_INLINE void meet(const PackedList<Real>& list, std::size_t j,
-                       const std::array<Vecs<Real, 3>, size>& r, const G& g,
-                       Vec<Real>* on_sinks) const {
-    const Vec<Real> mass = load(list.column(list.mass) + j);
-    Vecs<Real, Law::columns> on_partners;
+  template <bool UnitMasses>
+  HWY_INLINE void meet(const PackedList<Real>& list, std::size_t sink, const Vecs<Real, 3>& r,
+                       const Radial<Real, 2>& g, SinkSums<Law::columns, Real>& sums) {
+    Vecs<Real, Law::columns> on_sink;
     REACTIO_UNROLL
     for (std::size_t c = 0; c < Law::columns; ++c) {
-      on_partners[c] = Law::mutual ? load(list.column(list.field + c) + j) : splat<Real>(0);
+      on_sink[c] = sums[c][sink];
     }
+    exert<Law, Real, UnitMasses>(g, r, splat<Real>(list.column(list.mass)[sink]), mass,
+                                 on_sink.data(), field.data());
     REACTIO_UNROLL
-    for (std::size_t s = 0; s < size; ++s) {
-      exert<Law, Real>(g[s], r[s], splat<Real>(sinks[s][list.mass]), mass,
-                       on_sinks + s * Law::columns, on_partners.data());
-    }
-    REACTIO_UNROLL
-    for (std::size_t c = 0; c < (Law::mutual ? Law::columns : 0); ++c) {
-      store(on_partners[c], list.column(list.field + c) + j);
+    for (std::size_t c = 0; c < Law::columns; ++c) {
+      sums[c][sink] = on_sink[c];
     }
   }
 
-  std::size_t first;
-  std::array<std::array<Real, PackedList<Real>::field>, size> sinks;
+  Vecs<Real, 3> position;
+  Vec<Real> mass;
+  Vecs<Real, Law::columns> field;
 };
 
-/// Sums the plain blocks from j on, with s^2 = r^2 + `added`. Those with an s^2 below `core` are
-/// appended to the list that ends at `aside`; returns its new end.
-template <bool Rough, class Law, class Real>
-HWY_INLINE Index* sum_plain_blocks(const PackedList<Real> list, const SinkGroup<Law, Real>& group,
-                                   std::size_t j, Vec<Real> added, Vec<Real> core,
-                                   Vec<Real>* on_sinks, Index* aside) {
-  constexpr std::size_t size = SinkGroup<Law, Real>::size;
-  // A block's chain of dependent steps is too long for the processor to overlap it with the next
-  // by itself. So each turn starts one block, and finishes the one before.
-  std::array<Vecs<Real, 3>, size> next_r;
-  Vecs<Real, size> next_inverse;
-  Mask<Real> next_within;
-  const auto start = [&](std::size_t at) HWY_ATTR __attribute__((always_inline)) {
-    next_r = group.separations(list, at);
-    Vec<Real> least;
-    REACTIO_UNROLL
-    for (std::size_t s = 0; s < size; ++s) {
-      const Vec<Real> s2 = square_of<Real>(next_r[s], added);
-      least = s == 0 ? s2 : hn::Min(least, s2);
-      next_inverse[s] = inverse_root<Real, Rough>(s2);
+/// A pair is plain if s^2 = r^2 + `added` is above `core`. Its force is then Plummer's in s.
+template <class Real>
+struct PlainRule {
+  Vec<Real> added;
+  Vec<Real> core;
+};
+
+/// Sets the field of block j from its plain pairs. If it is `Guarded`, it writes the sinks that
+/// have other pairs at `aside`, and returns their number. If not, there must be none.
+template <class Law, bool Rough, bool UnitMasses, bool Guarded, class Real>
+HWY_INLINE std::size_t sum_plain_pairs(const PackedList<Real>& list, std::size_t j,
+                                       const PlainRule<Real> rule,
+                                       SinkSums<Law::columns, Real>& sums, Index* aside) {
+  Block<Law, Real> block(list, j);
+  std::size_t set_aside = 0;
+  for (std::size_t i = 0; i < list.sinks; ++i) {
+    const Vecs<Real, 3> r = block.separation(list, i);
+    const Vec<Real> s2 = square_of<Real>(r, rule.added);
+    Vec<Real> inverse = inverse_root<Real, Rough>(s2);
+    if constexpr (Guarded) {
+      const Mask<Real> close = s2 <= rule.core;
+      inverse = hn::IfThenZeroElse(close, inverse);
+      aside[set_aside] = static_cast<Index>(i);
+      set_aside += hn::AllFalse(Tag<Real>(), close) ? 0 : 1;
     }
-    next_within = least <= core;
-  };
-  for (start(j); j < list.count; j += lanes<Real>) {
-    const auto r = next_r;
-    std::array<Radial<Real, 2>, size> g;
-    REACTIO_UNROLL
-    for (std::size_t s = 0; s < size; ++s) {
-      g[s] = radial<Kernel::plummer, 2, Real, Rough>(r[s], added, next_inverse[s]);
-    }
-    const bool plain = hn::AllFalse(Tag<Real>(), next_within);
-    start(j + lanes<Real>);
-    if (HWY_LIKELY(plain)) {
-      group.meet(list, j, r, g, on_sinks);
-    } else {
-      *aside++ = static_cast<Index>(j);
-    }
+    block.template meet<UnitMasses>(
+        list, i, r, radial<Kernel::plummer, 2, Real, Rough>(r, rule.added, inverse), sums);
   }
-  return aside;
+  REACTIO_UNROLL
+  for (std::size_t c = 0; c < (Law::mutual ? Law::columns : 0); ++c) {
+    store(block.field[c] * splat<Real>(list.mass_unit), list.column(list.field + c) + j);
+  }
+  return set_aside;
 }
 
-/// Sums any blocks. Floats note the pairs that they leave out at `unresolved`, and return its end.
+/// Adds the pairs of block j with these sinks that are not plain. Among the sinks, a pair counts
+/// where its second body is in the block. Floats note the pairs that they leave out at
+/// `unresolved`, and return its end.
 template <Kernel Shape, class Law, class Real>
-HWY_NOINLINE ListedPair* sum_blocks(const PackedList<Real>& shared_list,
-                                    const SinkGroup<Law, Real>& group,
-                                    std::span<const Index> blocks, Vec<Real>* sums,
-                                    ListedPair* unresolved) {
-  constexpr std::size_t size = SinkGroup<Law, Real>::size;
+HWY_NOINLINE ListedPair* sum_other_pairs(const PackedList<Real>& shared_list, std::size_t j,
+                                         std::span<const Index> sinks, const PlainRule<Real>& rule,
+                                         SinkSums<Law::columns, Real>& sums,
+                                         ListedPair* unresolved) {
   const PackedList<Real> list = shared_list;  // A copy, which the stores below cannot alias.
-  Vecs<Real, size * Law::columns> on_sinks;
-  REACTIO_UNROLL
-  for (std::size_t c = 0; c < on_sinks.size(); ++c) {
-    on_sinks[c] = sums[c];
-  }
-  for (const Index j : blocks) {
-    const auto r = group.separations(list, j);
-    const Vec<Real> index = hn::Iota(Tag<Real>(), static_cast<Real>(j));
-    Vecs<Real, size> h2;
-    Vecs<Real, size> inverse;
-    REACTIO_UNROLL
-    for (std::size_t s = 0; s < size; ++s) {
-      h2[s] =
-          hn::Max(load(list.softening_at(j)), splat<Real>(group.sinks[s][list.softening_squared]));
-      const Vec<Real> s2 = soft_square<Shape, Real>(r[s], h2[s]);
-      const Vec<Real> own =
-          splat<Real>(static_cast<Real>(list.self ? group.first + s : list.sinks - 1));
-      const Mask<Real> met = Law::mutual || !list.self ? index > own : index != own;
-      const Mask<Real> resolved = s2 > splat<Real>(list.resolved_squared);
-      inverse[s] = hn::IfThenElseZero(hn::And(met, resolved), inverse_root<Real>(s2));
-      if constexpr (sizeof(Real) == sizeof(float)) {
-        for (BodyMask rest = bits_of<Real>(hn::AndNot(resolved, met)); HWY_UNLIKELY(rest != 0);
-             rest &= rest - 1) {
-          *unresolved++ = {static_cast<Index>(group.first + s), j + std::countr_zero(rest)};
-        }
+  Block<Law, Real> block(list, j);
+  const Vec<Real> place = hn::Iota(Tag<Real>(), static_cast<Real>(j));
+  for (const Index i : sinks) {
+    const Vecs<Real, 3> r = block.separation(list, i);
+    const Vec<Real> h2 = hn::Max(load(list.softening_at(j)), splat<Real>(*list.softening_at(i)));
+    const Vec<Real> s2 = soft_square<Shape, Real>(r, h2);
+    Mask<Real> met = square_of<Real>(r, rule.added) <= rule.core;
+    if (j < list.sinks) {
+      met = hn::And(met, place > splat<Real>(i));
+    }
+    const Mask<Real> resolved = s2 > splat<Real>(list.resolved_squared);
+    const Vec<Real> inverse = hn::IfThenElseZero(hn::And(met, resolved), inverse_root<Real>(s2));
+    if constexpr (sizeof(Real) == sizeof(float)) {
+      for (BodyMask rest = bits_of<Real>(hn::AndNot(resolved, met)); HWY_UNLIKELY(rest != 0);
+           rest &= rest - 1) {
+        *unresolved++ = {i, static_cast<Index>(j + std::countr_zero(rest))};
       }
     }
-    group.meet(list, j, r, radials<Shape, 2, Real, false>(r, h2.data(), inverse.data()),
-               on_sinks.data());
+    block.template meet<false>(list, i, r, radials<Shape, 2, Real, false, 1>({r}, &h2, &inverse)[0],
+                               sums);
   }
   REACTIO_UNROLL
-  for (std::size_t c = 0; c < on_sinks.size(); ++c) {
-    sums[c] = on_sinks[c];
+  for (std::size_t c = 0; c < Law::columns; ++c) {
+    add_to(block.field[c] * splat<Real>(list.mass_unit), list.column(list.field + c) + j);
   }
   return unresolved;
 }
 
+template <class Law, class Real>
+auto other_pairs_for(Kernel shape) {
+  return shape == Kernel::plummer  ? sum_other_pairs<Kernel::plummer, Law, Real>
+         : shape == Kernel::p1     ? sum_other_pairs<Kernel::p1, Law, Real>
+         : shape == Kernel::spline ? sum_other_pairs<Kernel::spline, Law, Real>
+                                   : sum_other_pairs<Kernel::biweight, Law, Real>;
+}
+
+/// The box around the sinks.
+template <class Real>
+class SinkBox {
+ public:
+  HWY_INLINE explicit SinkBox(const PackedList<Real>& list) {
+    REACTIO_UNROLL
+    for (std::size_t k = 0; k < 3; ++k) {
+      low_[k] = high_[k] = splat<Real>(*list.column(k));
+      for (std::size_t i = 0; i < list.sinks; i += lanes<Real>) {
+        const Vec<Real> x =
+            hn::IfThenElse(first_lanes<Real>(list.sinks - i), load(list.column(k) + i), low_[k]);
+        low_[k] = hn::Min(low_[k], x);
+        high_[k] = hn::Max(high_[k], x);
+      }
+      low_[k] = hn::MinOfLanes(Tag<Real>(), low_[k]);
+      high_[k] = hn::MaxOfLanes(Tag<Real>(), high_[k]);
+    }
+  }
+
+  /// Whether block j has only plain pairs. Rounding is monotonic, so this is never wrong.
+  [[nodiscard]] HWY_INLINE bool is_clear_of(const PackedList<Real>& list, std::size_t j,
+                                            const PlainRule<Real>& rule) const {
+    Vecs<Real, 3> gap;
+    REACTIO_UNROLL
+    for (std::size_t k = 0; k < 3; ++k) {
+      const Vec<Real> x = load(list.column(k) + j);
+      gap[k] = x - hn::Min(hn::Max(x, low_[k]), high_[k]);
+    }
+    return hn::AllTrue(Tag<Real>(), square_of<Real>(gap, rule.added) > rule.core);
+  }
+
+ private:
+  Vecs<Real, 3> low_;
+  Vecs<Real, 3> high_;
+};
+
 /// A sweep gives up once it has left out more pairs than this.
 inline constexpr std::size_t most_unresolved = 256;
 
-/// Adds to the list's field, and returns how many pairs it left out. `blocks` needs an entry for
-/// each vector of the list, and `unresolved` three for each body beyond `most_unresolved`.
+inline constexpr auto every_sink = [] {
+  std::array<Index, max_leaf_size> sinks{};
+  std::iota(sinks.begin(), sinks.end(), 0);
+  return sinks;
+}();
+
+/// Sets the list's field, and returns how many pairs it left out. `unresolved` needs room for a
+/// block's pairs beyond `most_unresolved`.
 template <class Law, bool Rough, class Real>
-HWY_NOINLINE std::size_t sweep(const PackedList<Real> list, Kernel kernel, Index* blocks,
+HWY_NOINLINE std::size_t sweep(const PackedList<Real>& shared_list, Kernel kernel,
                                ListedPair* const unresolved) {
-  constexpr std::size_t size = SinkGroup<Law, Real>::size;
+  const PackedList<Real> list = shared_list;
   const Kernel shape = list.most_h2 > 0 ? kernel : Kernel::plummer;
-  const auto sum_any_blocks = shape == Kernel::plummer  ? sum_blocks<Kernel::plummer, Law, Real>
-                              : shape == Kernel::p1     ? sum_blocks<Kernel::p1, Law, Real>
-                              : shape == Kernel::spline ? sum_blocks<Kernel::spline, Law, Real>
-                                                        : sum_blocks<Kernel::biweight, Law, Real>;
+  const auto sum_others = other_pairs_for<typename Law::BothWays, Real>(shape);
   const bool compact = is_compact(shape);
-  const bool has_plain_blocks =
+  const bool has_plain_pairs =
       compact || (shape == Kernel::plummer && list.least_h2 == list.most_h2);
-  const Vec<Real> added = splat<Real>(compact ? 0 : list.most_h2);
-  const Vec<Real> core =
-      splat<Real>(std::max<Real>(list.resolved_squared, compact ? list.most_h2 : 0));
-  std::array<Real, (max_leaf_size + size) * Law::columns + lanes<Real>> sink_sums;
-  ListedPair* noted = unresolved;
-  for (std::size_t i = 0; i < list.sinks && noted <= unresolved + most_unresolved; i += size) {
-    const SinkGroup<Law, Real> group(list, i);
-    const std::size_t first = !list.self ? list.sinks : Law::mutual ? i + 1 : 0;
-    const std::size_t plain = !has_plain_blocks ? list.count
-                              : list.self       ? std::min(i + size, list.sinks)
-                                                : list.sinks;
-    Index* aside = blocks;
-    std::size_t j = first / lanes<Real> * lanes<Real>;
-    for (; j < plain; j += lanes<Real>) {
-      *aside++ = static_cast<Index>(j);
-    }
-    Vecs<Real, size * Law::columns> on_sinks;
-    clear<Real>(on_sinks);
-    aside = sum_plain_blocks<Rough>(list, group, j, added, core, on_sinks.data(), aside);
-    auto sums = on_sinks;  // Only this copy need leave the registers.
-    noted = sum_any_blocks(list, group, {blocks, aside}, sums.data(), noted);
-    store_sums<size * Law::columns>(sums.data(), &sink_sums[i * Law::columns]);
-  }
-  const auto left_out = static_cast<std::size_t>(noted - unresolved);
-  for (std::size_t i = 0; i < list.sinks && left_out <= most_unresolved; ++i) {
+  const PlainRule<Real> none{splat<Real>(0), splat<Real>(std::numeric_limits<Real>::infinity())};
+  const PlainRule<Real> rule{
+      splat<Real>(compact ? 0 : list.most_h2),
+      splat<Real>(std::max<Real>(list.resolved_squared, compact ? list.most_h2 : 0))};
+  const SinkBox<Real> box(list);
+
+  SinkSums<Law::columns, Real> sums;
+  for (std::size_t i = 0; i < list.first_partner(); ++i) {
     REACTIO_UNROLL
     for (std::size_t c = 0; c < Law::columns; ++c) {
-      list.column(list.field + c)[i] += sink_sums[i * Law::columns + c];
+      sums[c][i] = splat<Real>(0);
     }
   }
-  return left_out;
+  ListedPair* noted = unresolved;
+  for (std::size_t j = 0; j < list.count; j += lanes<Real>) {
+    if (j < list.sinks || !has_plain_pairs) {
+      REACTIO_UNROLL
+      for (std::size_t c = 0; c < Law::columns; ++c) {
+        store(splat<Real>(0), list.column(list.field + c) + j);
+      }
+      if (j >= list.sinks || list.self) {
+        const auto sinks = std::span(every_sink).first(std::min(j + lanes<Real>, list.sinks));
+        noted = sum_others(shared_list, j, sinks, none, sums, noted);
+      }
+    } else if (const bool unit = list.equal_masses && j + lanes<Real> <= list.count;
+               box.is_clear_of(list, j, rule)) {
+      unit ? sum_plain_pairs<Law, Rough, true, false>(list, j, rule, sums, nullptr)
+           : sum_plain_pairs<Law, Rough, false, false>(list, j, rule, sums, nullptr);
+    } else {
+      std::array<Index, max_leaf_size> aside;
+      const std::size_t count =
+          unit ? sum_plain_pairs<Law, Rough, true, true>(list, j, rule, sums, aside.data())
+               : sum_plain_pairs<Law, Rough, false, true>(list, j, rule, sums, aside.data());
+      if (count > 0) {
+        noted = sum_others(shared_list, j, {aside.data(), count}, rule, sums, noted);
+      }
+    }
+    if (noted > unresolved + most_unresolved) {
+      break;
+    }
+  }
+  for (std::size_t i = 0; i < list.sinks; i += lanes<Real>) {
+    for (std::size_t c = 0; c < Law::columns; ++c) {
+      add_to(sum_each<Real, lanes<Real>>(&sums[c][i]) * splat<Real>(list.mass_unit),
+             list.column(list.field + c) + i);
+    }
+  }
+  return static_cast<std::size_t>(noted - unresolved);
 }
 
 }  // namespace reactio::detail::HWY_NAMESPACE

@@ -263,20 +263,33 @@ HWY_INLINE void scatter_add(const Vec<Real>* columns, Real* base, const Index* r
   }
 }
 
-/// Lane i of the result is the sum over v[i], for i < Count; `Width` vectors make one result.
-template <class Real, std::size_t Count, std::size_t Width = lanes<Real>>
+/// Lane i of the result is the sum over v[i], for i < Count. Each level adds the halves of two
+/// results of the last, which stand for `Width` vectors between them.
+template <class Real, std::size_t Count, std::size_t Width = lanes<Real>, std::size_t Step = 1>
 HWY_INLINE Vec<Real> sum_each(const Vec<Real>* v) {
   if constexpr (Width == 1) {
     return *v;
   } else {
 #if HWY_TARGET != HWY_SCALAR
+    const Tag<Real> d;
+    // With two blocks, shuffles within them are much the cheaper. They interleave their inputs.
+    constexpr bool two_blocks = lanes<Real> == 2 * block<Real>;
+    constexpr bool interleaves = two_blocks && Width <= block<Real>;
     constexpr std::size_t half = Width / 2;
-    const Vec<Real> low = sum_each<Real, std::min(Count, half), half>(v);
+    constexpr std::size_t in_low = interleaves ? (Count + 1) / 2 : std::min(Count, half);
+    constexpr std::size_t step = interleaves ? 2 * Step : Step;
+    const Vec<Real> low = sum_each<Real, in_low, half, step>(v);
     Vec<Real> high = low;
-    if constexpr (Count > half) {
-      high = sum_each<Real, Count - half, half>(v + half);
+    if constexpr (Count > in_low) {
+      high = sum_each<Real, Count - in_low, half, step>(v + (interleaves ? Step : half));
     }
-    return hn::ConcatEven(Tag<Real>(), high, low) + hn::ConcatOdd(Tag<Real>(), high, low);
+    if constexpr (interleaves) {
+      return hn::InterleaveLower(d, low, high) + hn::InterleaveUpper(d, low, high);
+    } else if constexpr (two_blocks) {
+      return hn::ConcatUpperLower(d, high, low) + hn::ConcatLowerUpper(d, high, low);
+    } else {
+      return hn::ConcatEven(d, high, low) + hn::ConcatOdd(d, high, low);
+    }
 #endif
   }
 }

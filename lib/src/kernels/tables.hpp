@@ -196,6 +196,27 @@ constexpr Draft derivatives(int order, bool harmonic) {
   return draft;
 }
 
+/// The same steps, with neighbouring sums taking turns: a sum's own steps wait for each other.
+constexpr Draft interleaved(const Draft& sums) {
+  constexpr int together = 4;
+  Draft draft;
+  for (int begin = 0; begin < sums.size; begin = draft.size) {
+    std::array<int, together> next{};
+    std::array<int, together> end{};
+    for (int i = 0, at = begin; i < together; end[i++] = at) {
+      for (next[i] = at; at < sums.size && sums.steps[at].out == sums.steps[next[i]].out;) {
+        ++at;
+      }
+    }
+    for (int i = 0; draft.size < end.back(); i = (i + 1) % together) {
+      if (next[i] < end[i]) {
+        draft.steps[draft.size++] = sums.steps[next[i]++];
+      }
+    }
+  }
+  return draft;
+}
+
 /// Sum `out` takes moment[a] * derivative[b], where a is -1 for the mass, which comes first. On a
 /// sum's last step k is its degree, else -1. Terms are cut at |n| + |m| <= order alike in both
 /// directions, as Newton's third law needs. The sums are the record of degrees `least` to `most`.
@@ -212,7 +233,7 @@ constexpr Draft contraction(int order, bool harmonic, int least, int most) {
     }
     draft.steps[draft.size - 1].k = sums.steps[n].k;
   }
-  return draft;
+  return interleaved(draft);
 }
 
 /// The terms of `contraction`, each sum from its highest moment down to the mass. k is by how much
@@ -234,7 +255,7 @@ constexpr Draft horner(int order, bool harmonic, int least, int most) {
     }
     draft.add(n, -1, sums.steps[n].a, 0, last == 0 ? -1 : last);
   }
-  return draft;
+  return interleaved(draft);
 }
 
 /// Derivative `out` of a Taylor series, for degrees `least` to `most`:

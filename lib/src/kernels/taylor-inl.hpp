@@ -199,10 +199,11 @@ HWY_NOINLINE void contract(const Source<B, Real>& source, const Vec<Real>* HWY_R
   for (std::size_t i = 0; i != B::moments.size(); ++i) {
     moments[i] = source.moments[i] * power[B::moments[i].k];
   }
-  Vec<Real> sum = mass;
+  Vecs<Real, B::local_stride> running;
   REACTIO_UNROLL
   for (std::size_t i = 0; i != steps.size(); ++i) {
     const tables::Step s = steps[i];
+    Vec<Real>& sum = running[s.out];
     sum = s.a < 0 ? mass * derivatives[s.b] : hn::MulAdd(moments[s.a], derivatives[s.b], sum);
     if (s.k >= 0) {
       sums[s.out] = hn::MulAdd(sum, scale[s.k], before[s.out]);
@@ -216,16 +217,15 @@ template <class B, int Least, int Most, class Real>
 HWY_INLINE void sum_multipoles(Real mass, const Real* moments, Vec<Real> ratio,
                                const Vec<Real>* derivatives, Vec<Real>* sums) {
   constexpr const auto& steps = tables::program<tables::horner, B::order, B::harmonic, Least, Most>;
-  Vec<Real> sum = splat<Real>(0);
   REACTIO_UNROLL
   for (std::size_t i = 0; i != steps.size(); ++i) {
     const tables::Step s = steps[i];
+    Vec<Real>& sum = sums[s.out];
     const Vec<Real> moment = splat<Real>(s.a < 0 ? mass : moments[s.a]);
-    sum = s.k > 1 ? sum * (ratio * ratio) : s.k == 1 ? sum * ratio : sum;
-    sum = s.k < 0 ? moment * derivatives[s.b] : hn::MulAdd(moment, derivatives[s.b], sum);
-    if (s.a < 0) {
-      sums[s.out] = sum;
+    if (s.k > 0) {
+      sum = sum * (s.k > 1 ? ratio * ratio : ratio);
     }
+    sum = s.k < 0 ? moment * derivatives[s.b] : hn::MulAdd(moment, derivatives[s.b], sum);
   }
 }
 

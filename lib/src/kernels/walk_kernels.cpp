@@ -14,19 +14,29 @@ HWY_BEFORE_NAMESPACE();
 namespace reactio::detail::HWY_NAMESPACE {
 namespace {
 
+/// For each byte, the places of its set bits.
+constexpr auto set_bits = [] {
+  std::array<std::array<std::uint8_t, 8>, 256> table{};
+  for (std::size_t byte = 0; byte < table.size(); ++byte) {
+    for (std::size_t rest = byte, i = 0; rest != 0; rest &= rest - 1) {
+      table[byte][i++] = static_cast<std::uint8_t>(std::countr_zero(rest));
+    }
+  }
+  return table;
+}();
+
 /// Appends the chosen ones of a vector of indices.
 template <class Real>
 HWY_INLINE void keep(const Index* indices, Mask<Real> chosen, Index*& end) {
   const hn::Rebind<Index, Tag<Real>> d;
-  if constexpr (sizeof(Real) == sizeof(Index)) {
-    const auto mask = hn::RebindMask(d, chosen);
-    hn::StoreU(hn::Compress(hn::LoadU(d, indices), mask), d, end);
-    end += hn::CountTrue(d, mask);
-  } else {
-    std::array<std::uint8_t, 8> bits{};
-    hn::StoreMaskBits(Tag<Real>(), chosen, bits.data());
-    end += hn::CompressBitsStore(hn::LoadU(d, indices), bits.data(), d, end);
+  if constexpr (lanes<Real> > 8) {
+    hn::StoreU(hn::Compress(hn::LoadU(d, indices), hn::RebindMask(d, chosen)), d, end);
+  } else {  // Highway 1.0 has such a table too, but GCC copies it to the stack on every call.
+    const hn::Rebind<std::uint8_t, Tag<Real>> bytes;
+    const auto places = hn::PromoteTo(d, hn::LoadU(bytes, set_bits[bits_of<Real>(chosen)].data()));
+    hn::StoreU(hn::TableLookupLanes(hn::LoadU(d, indices), hn::IndicesFromVec(d, places)), d, end);
   }
+  end += hn::CountTrue(Tag<Real>(), chosen);
 }
 
 template <class Real>
