@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "models/bessel.hpp"
 #include "models/spheres.hpp"
 
 namespace reactio::models {
@@ -65,9 +66,8 @@ Body spheroid_body(Random& random, const Spheroid& part) {
 /// The disc's share is Freeman's (1970).
 double circular_speed_squared(double r) {
   const double y = r / (2 * disc_length);
-  const double bessel = std::cyl_bessel_i(0, y) * std::cyl_bessel_k(0, y) -
-                        std::cyl_bessel_i(1, y) * std::cyl_bessel_k(1, y);
-  return spheroid_mass_within(r) / r + 2 * disc_mass / disc_length * y * y * bessel;
+  const auto [i0, i1, k0, k1] = modified_bessel(y);
+  return spheroid_mass_within(r) / r + 2 * disc_mass / disc_length * y * y * (i0 * k0 - i1 * k1);
 }
 
 Body disc_body(Random& random) {

@@ -6,6 +6,8 @@
 #include <functional>
 #include <numbers>
 
+#include "models/bessel.hpp"
+
 namespace reactio::models {
 namespace {
 
@@ -106,6 +108,19 @@ TEST(Models, EachCollidingGalaxyIsNearVirialEquilibrium) {
   }
   EXPECT_NEAR(mass, 1, 1e-12);
   EXPECT_NEAR((2 * kinetic - std::pow(length(momentum), 2)) / -potential, 1, 0.06);
+}
+
+TEST(Models, BesselFunctionsAreThoseOfSciPy) {
+  for (const auto& [x, exact] : std::vector<std::pair<double, Bessel>>{
+           {1e-6, {1.00000000000025, 5.00000000000062e-7, 13.9314420736264, 999999.999992784}},
+           {2, {2.27958530233607, 1.59063685463733, 0.113893872749533, 0.139865881816522}},
+           {40,
+            {1.48947747934199e16, 1.47073961632594e16, 8.39286110009957e-19,
+             8.49713195486104e-19}}}) {
+    for (const auto member : {&Bessel::i0, &Bessel::i1, &Bessel::k0, &Bessel::k1}) {
+      EXPECT_NEAR(modified_bessel(x).*member / exact.*member, 1, 1e-13) << x;
+    }
+  }
 }
 
 TEST(Models, ABodyDependsOnItsSeedAndIndexAlone) {
