@@ -15,7 +15,7 @@ models::Model parse_model(const Arguments& arguments) {
   arguments.require("bodies", "-n N");
   models::Model model;
   try {
-    model.shape = models::parse_shape(*arguments.text("model"));
+    model.shape = models::parse_shape(*arguments.keyword("model"));
   } catch (const std::invalid_argument& error) {
     throw UsageError(error.what());
   }
@@ -69,7 +69,7 @@ void make(Session& session, const Arguments& arguments) {
   const models::Model model = parse_model(arguments);
   const std::optional<double> box = arguments.positive("box");
   const auto output = checked_output(session, arguments);
-  const std::string shape = *arguments.text("model");
+  const std::string shape = *arguments.keyword("model");
   io::Snapshot snapshot;
   io::collectively(session.comm(), [&] { fill_share(session, model, snapshot); });
   if (box) {

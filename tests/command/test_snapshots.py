@@ -13,7 +13,7 @@ FIELDS = "Coordinates", "Velocities", "ParticleIDs"
 
 def test_a_seed_gives_the_same_bodies_on_any_rank_count():
     reactio("make collision -n 1e3 --seed 5 -o one.hdf5")
-    reactio("make collision -n 1000 --seed 5 -o three.hdf5", ranks=3)
+    reactio("make COLLISION -n 1000 --seed 5 -o three.hdf5", ranks=3)
     for field in FIELDS:
         np.testing.assert_array_equal(read("one.hdf5", field), read("three.hdf5", field))
     np.testing.assert_array_equal(read("one.hdf5", "ParticleIDs"), np.arange(1, 1001))
