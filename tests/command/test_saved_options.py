@@ -104,8 +104,6 @@ def test_a_csv_snapshot_does_not():
 
 
 def test_units_carry_over_only_to_a_file_that_states_none():
-    if "--units" not in reactio("run --help").stdout:
-        pytest.skip("the command has no --units")
     reactio(f"run pair.txt {RUN} --overwrite --units pc,Msun,km/s")
     assert "units = " in OPTIONS.read_text()
     reactio("run --resume sim")
