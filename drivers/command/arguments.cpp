@@ -98,8 +98,8 @@ std::optional<std::string> Arguments::keyword(const std::string& name) const {
   return word;
 }
 
-bool Arguments::flag(const std::string& name) const {
-  const std::string value = keyword(name).value_or("false");
+bool Arguments::flag(const std::string& name, bool fallback) const {
+  const std::string value = keyword(name).value_or(fallback ? "true" : "false");
   if (value != "true" && value != "1" && value != "false" && value != "0") {
     reject(name, "true or false");
   }

@@ -24,6 +24,7 @@ struct Parameter {
   std::string help;
   char letter = 0;  ///< The short form, if any.
   bool positional = false;
+  bool on_by_default = false;  ///< Of a flag, whose help then describes --no-NAME.
 };
 
 using Parameters = std::vector<Parameter>;
@@ -47,7 +48,7 @@ struct Arguments {
   [[nodiscard]] std::optional<std::string> text(const std::string& name) const;
   /// In lower case, since the names of choices are taken in any.
   [[nodiscard]] std::optional<std::string> keyword(const std::string& name) const;
-  [[nodiscard]] bool flag(const std::string& name) const;
+  [[nodiscard]] bool flag(const std::string& name, bool fallback = false) const;
   [[nodiscard]] std::optional<double> number(const std::string& name) const;
   [[nodiscard]] std::optional<double> positive(const std::string& name) const;
   /// Takes 1e6 as well as 1000000.

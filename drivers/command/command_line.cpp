@@ -25,7 +25,11 @@ void add_parameter(CLI::App& app, const Parameter& parameter, Arguments& argumen
   const auto store = [&arguments, name = parameter.name](const std::string& text) {
     arguments.given[name] = text;
   };
-  if (parameter.value.empty()) {
+  if (parameter.on_by_default) {
+    // The plain form is only needed to overrule a file, and stays out of the help.
+    app.add_flag_callback("--no-" + parameter.name, [store] { store("false"); }, parameter.help);
+    app.add_flag_callback(names, [store] { store("true"); })->group("");
+  } else if (parameter.value.empty()) {
     app.add_flag_callback(names, [store] { store("true"); }, parameter.help);
   } else {
     app.add_option_function<std::string>(names, store, parameter.help)->type_name(parameter.value);

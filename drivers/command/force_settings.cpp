@@ -42,6 +42,10 @@ Parameters force_parameters() {
       {"kernel", "K", "Softening kernel: plummer, p1, biweight or spline [plummer]"},
       {"softening", "EPS", "Plummer-equivalent length; 'file'; or by type, as in 1=0.4,2=0.2 [0]"},
       {"G", "X", "Newton's constant [from the file's units, else 1]"},
+      {.name = "self-check",
+       .value = "",
+       .help = "Do not measure the error, nor repeat an evaluation that misses T",
+       .on_by_default = true},
       {"reproducible", "", "Ask for the same bits on any number of ranks and threads"},
       {"threads", "N", "Threads per rank [OMP_NUM_THREADS, else the rank's share of the cores]"},
       {"vector-target", "NAME", "Instruction set, such as avx2 [the best that all ranks have]"}};
@@ -57,6 +61,7 @@ ForceSettings::ForceSettings(const Arguments& arguments) {
   options_.method = choice(arguments, "method", parse_method, options_.method);
   options_.precision = choice(arguments, "precision", parse_precision, options_.precision);
   options_.kernel = choice(arguments, "kernel", parse_kernel, options_.kernel);
+  options_.self_check = arguments.flag("self-check", options_.self_check);
   options_.reproducible = arguments.flag("reproducible");
   options_.threads = static_cast<int>(arguments.whole("threads", 0, INT32_MAX).value_or(0));
   options_.vector_target = arguments.keyword("vector-target").value_or("");
@@ -175,6 +180,9 @@ Record ForceSettings::record() const {
   record[options_.theta ? "theta" : "tolerance"] = options_.theta.value_or(options_.tolerance);
   if (options_.order) {
     record["order"] = std::int64_t{*options_.order};
+  }
+  if (!options_.self_check) {
+    record["self-check"] = false;
   }
   if (!softening_.empty()) {
     record["softening"] = softening_;

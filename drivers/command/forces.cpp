@@ -51,6 +51,11 @@ void add_totals(MPI_Comm comm, const io::Snapshot& snapshot, ForcesSummary& summ
   summary.potential_energy = static_cast<double>(energy);
 }
 
+std::string describe(const ErrorEstimate& error) {
+  return fmt::format("mean {:.1e}, 99th percentile {:.1e}, worst {:.1e} ({} bodies)", error.mean,
+                     error.percentile_99, error.worst, error.samples);
+}
+
 void print(const Session& session, const ForcesSummary& summary) {
   session.row("time", fmt::format("{:.3g} s", summary.report.seconds));
   session.row("net force", fmt::format("{:.1e} of the sum of m|a|", summary.net_force));
@@ -60,10 +65,11 @@ void print(const Session& session, const ForcesSummary& summary) {
                 fmt::format("{} bodies share a position, and exert nothing on each other there",
                             summary.report.coincident_bodies));
   }
-  if (const auto& error = summary.error) {
-    session.row("error",
-                fmt::format("mean {:.1e}, 99th percentile {:.1e}, worst {:.1e} ({} bodies)",
-                            error->mean, error->percentile_99, error->worst, error->samples));
+  if (summary.report.self_check.samples > 0) {
+    session.row("self-check", describe(summary.report.self_check));
+  }
+  if (summary.error) {
+    session.row("error", describe(*summary.error));
   }
 }
 

@@ -14,6 +14,13 @@ std::string dump(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
+Json to_object(const ErrorEstimate& error) {
+  return {{"samples", error.samples},
+          {"mean", error.mean},
+          {"percentile_99", error.percentile_99},
+          {"worst", error.worst}};
+}
+
 }  // namespace
 
 std::string report_json(const ForcesSummary& summary, const Record& options) {
@@ -46,12 +53,10 @@ std::string report_json(const ForcesSummary& summary, const Record& options) {
             {"coincident_bodies", report.coincident_bodies},
             {"net_force", summary.net_force},
             {"potential_energy", summary.potential_energy},
-            {"warnings", report.warnings}};
-  if (const auto& error = summary.error) {
-    json["error"] = {{"samples", error->samples},
-                     {"mean", error->mean},
-                     {"percentile_99", error->percentile_99},
-                     {"worst", error->worst}};
+            {"warnings", report.warnings},
+            {"self_check", to_object(report.self_check)}};
+  if (summary.error) {
+    json["error"] = to_object(*summary.error);
   }
   for (const auto& [key, value] : options) {
     json["options"][key] = std::visit([](const auto& held) { return Json(held); }, value);

@@ -144,6 +144,9 @@ void Leapfrog::evaluate(ClosedSet& set, bool has_estimate) {
       {particles.acceleration, whole ? ScalarsOut(particles.potential) : ScalarsOut()});
   statistics_.force_seconds += MPI_Wtime() - started;
   statistics_.forces += set.count;
+  statistics_.checked_calls += report.self_check.samples > 0 ? 1 : 0;
+  statistics_.most_force_error =
+      std::max(statistics_.most_force_error, report.self_check.percentile_99);
   statistics_.warnings.insert(statistics_.warnings.end(), report.warnings.begin(),
                               report.warnings.end());
   if (whole) {

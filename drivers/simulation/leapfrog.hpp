@@ -30,6 +30,8 @@ struct StepStatistics {
   std::uint64_t forces = 0;  ///< Bodies, summed over the calls of the solver.
   int deepest_level = 0;
   std::vector<std::string> warnings{};
+  std::uint64_t checked_calls = 0;  ///< Those that measured their error,
+  double most_force_error = 0;      ///< and the largest of their 99th percentiles.
 };
 
 /// All calls are collective. A step's result is a function of the particles alone: not of their

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <limits>
@@ -111,6 +112,45 @@ TEST_F(CInterface, GivesTheResultsAndReportOfTheCppInterface) {
   EXPECT_EQ(reactio_forget(solver), REACTIO_OK);
 }
 
+TEST_F(CInterface, ReportsTheSelfCheckUnlessItIsSwitchedOff) {
+  std::mt19937 random(rank);
+  std::normal_distribution<double> normal;
+  std::vector<double> position(3 * 3000 / ranks);
+  std::ranges::generate(position, [&] { return normal(random); });
+  std::vector<double> acceleration(position.size());
+  const std::size_t count = position.size() / 3;
+  const reactio::ErrorEstimate expected =
+      reactio::Solver(MPI_COMM_WORLD, {})
+          .compute({.count = count, .position = position, .mass = 1},
+                   {.acceleration = acceleration})
+          .self_check;
+  ASSERT_GT(expected.samples, 0U);
+
+  bodies.count = count;
+  bodies.position = reactio_doubles(position.data(), 3 * sizeof(double));
+  bodies.mass = reactio_uniform(1);
+  fields = {};
+  fields.acceleration = reactio_doubles(acceleration.data(), 3 * sizeof(double));
+  ASSERT_EQ(create(), REACTIO_OK);
+  ASSERT_EQ(reactio_compute(solver, &bodies, &fields), REACTIO_OK) << reactio_message(solver);
+  const reactio_error_estimate found = reactio_last_report(solver)->self_check;
+  EXPECT_EQ(found.samples, expected.samples);
+  EXPECT_EQ((std::array{found.mean, found.percentile_99, found.worst}),
+            (std::array{expected.mean, expected.percentile_99, expected.worst}));
+
+  reactio_destroy(solver);
+  options.self_check = 0;
+  ASSERT_EQ(create(), REACTIO_OK);
+  ASSERT_EQ(reactio_compute(solver, &bodies, &fields), REACTIO_OK) << reactio_message(solver);
+  EXPECT_EQ(reactio_last_report(solver)->self_check.samples, 0U);
+}
+
+TEST_F(CInterface, PassesTheBoxOn) {
+  std::ranges::copy(std::array{2.0, 3.0, 4.0}, options.box);
+  ASSERT_EQ(create(), REACTIO_OK) << reactio_message(solver);
+  EXPECT_THAT(reactio_solver_options(solver)->box, testing::ElementsAre(2, 3, 4));
+}
+
 TEST_F(CInterface, GivesTheFieldOfAPointMass) {
   const float x = 1;
   const float y = 2;
@@ -180,12 +220,16 @@ TEST_F(CInterface, ACallerWithAnOlderHeaderGetsDefaultsForTheOptionsThatItLacks)
   options.softening = 0.25;
   options.G = 99;
   options.kernel = nullptr;
+  options.self_check = 0;
+  options.box[2] = 5;
   ASSERT_EQ(reactio_create_sized(nullptr, &options, offsetof(reactio_options, G), &solver),
             REACTIO_OK);
   const reactio_options& used = *reactio_solver_options(solver);
   EXPECT_EQ(used.softening, 0.25);
   EXPECT_EQ(used.G, 1);
   EXPECT_STREQ(used.kernel, "plummer");
+  EXPECT_EQ(used.self_check, 1);
+  EXPECT_THAT(used.box, testing::Each(0));
 }
 
 TEST_F(CInterface, ACallerWithANewerHeaderIsRefused) {

@@ -35,6 +35,7 @@ program fortran_test
   call derived_types()
   call separate_arrays()
   call sources_and_points()
+  call self_check()
   call reactio_destroy(solver)
 
   call MPI_Finalize()
@@ -182,6 +183,29 @@ contains
     call reactio_set_sources(solver, origin(:, :mine), 5d0, softening=spread(4d0, 1, mine))
     call reactio_field_at(solver, reshape([3d0, 0d0, 0d0], [3, 1]), potential=pot)
     call expect(near(pot, [-G]), "the field of a point mass, with ranks that have no sources")
+  end subroutine
+
+  subroutine self_check()
+    real(real64), allocatable :: cube(:, :), acc(:, :)
+    type(reactio_report) :: report
+    type(reactio_error_estimate) :: exact
+
+    allocate (cube(3, 3000), acc(3, 3000))
+    call random_number(cube)
+    call reactio_create(solver)
+    call reactio_compute(solver, cube, 1d0, acc)
+    report = reactio_last_report(solver)
+    call reactio_check(solver, cube, 1d0, acc, exact, samples=3000)
+    associate (found => report%self_check)
+      call expect(found%samples > 0 .and. found%mean < found%percentile_99 .and. &
+                  found%percentile_99 <= found%worst, "self-check: members")
+      call expect(abs(log(found%percentile_99/exact%percentile_99)) < log(2d0), "self-check")
+    end associate
+
+    call reactio_create(solver, reactio_options(self_check=.false.))
+    call reactio_compute(solver, cube, 1d0, acc)
+    report = reactio_last_report(solver)
+    call expect(report%self_check%samples == 0, "self-check switched off")
   end subroutine
 
   subroutine bad_input()

@@ -103,6 +103,7 @@ def test_the_run_resumes_as_it_did_in_the_release(ranks):
     assert after["time"].tolist() == [0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 1]
     for column in set(before.dtype.names) - {"format_version"}:
         np.testing.assert_array_equal(after[column][:5], before[column])
+    assert (after["format_version"] == 2).all() and np.isnan(after["force_error_99"][:5]).all()
     np.testing.assert_allclose(after["energy"], before["energy"][0], rtol=1e-3)
     for number in range(3):
         name = f"run/snapshot_00{number}.hdf5"

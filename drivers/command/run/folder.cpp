@@ -9,6 +9,7 @@
 #include <charconv>
 #include <fstream>
 #include <optional>
+#include <string_view>
 #include <system_error>
 
 #include "command/files.hpp"
@@ -21,9 +22,21 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int diagnostics_version = 1;
-constexpr const char* diagnostics_header =
-    "time,kinetic,potential,energy,px,py,pz,lx,ly,lz,wall_time,sum_mv,format_version\n";
+constexpr int diagnostics_version = 2;
+constexpr std::string_view columns_of_version_1 =
+    "time,kinetic,potential,energy,px,py,pz,lx,ly,lz,wall_time,sum_mv,format_version";
+
+std::string diagnostics_header() {
+  return fmt::format("{},force_error_mean,force_error_99,force_error_worst\n",
+                     columns_of_version_1);
+}
+
+/// From the column format_version on.
+std::string end_of_row(const ErrorEstimate& error) {
+  return error.samples == 0 ? fmt::format("{},nan,nan,nan\n", diagnostics_version)
+                            : fmt::format("{},{:.3e},{:.3e},{:.3e}\n", diagnostics_version,
+                                          error.mean, error.percentile_99, error.worst);
+}
 
 [[noreturn]] void fail(const fs::path& path, const std::string& why) {
   throw Error(ErrorKind::bad_input, path.string() + ": " + why);
@@ -58,6 +71,21 @@ off_t length_of_lines(const fs::path& path, std::int64_t lines) {
     length += static_cast<off_t>(line.size()) + 1;
   }
   return length;
+}
+
+/// Gives a table of version 1 the present columns. An unfinished last line is dropped.
+void upgrade_diagnostics(const fs::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  std::string line;
+  if (!std::getline(file, line) || line != columns_of_version_1) {
+    return;
+  }
+  std::string table = diagnostics_header();
+  while (std::getline(file, line) && !file.eof()) {
+    table += line.substr(0, line.rfind(',') + 1) + end_of_row({});
+  }
+  check(!file.bad(), path);
+  io::write_atomically(path, table, true);
 }
 
 }  // namespace
@@ -146,11 +174,12 @@ void RunFolder::rewind(std::int64_t rows, std::int64_t snapshots) {
         fs::remove(entry.path());
       }
     }
+    upgrade_diagnostics(diagnostics());
     const off_t kept = rows > 0 ? length_of_lines(diagnostics(), rows + 1) : 0;
     diagnostics_ = open(diagnostics().c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
     check(diagnostics_ >= 0 && ftruncate(diagnostics_, kept) == 0, diagnostics());
     if (kept == 0) {
-      append(diagnostics_header);
+      append(diagnostics_header());
     }
   });
 }
@@ -159,13 +188,14 @@ void RunFolder::save_options(const std::string& toml) const {
   io::on_root(comm_, [&] { io::write_atomically(options(), toml, true); });
 }
 
-void RunFolder::add_row(double time, const simulation::Totals& totals, double wall_seconds) const {
+void RunFolder::add_row(double time, const simulation::Totals& totals, double wall_seconds,
+                        const ErrorEstimate& force_error) const {
   io::on_root(comm_, [&] {
     const auto& p = totals.momentum;
     const auto& l = totals.angular_momentum;
-    append(fmt::format("{},{},{},{},{},{},{},{},{},{},{:.3f},{},{}\n", time, totals.kinetic,
+    append(fmt::format("{},{},{},{},{},{},{},{},{},{},{:.3f},{},{}", time, totals.kinetic,
                        totals.potential, totals.energy(), p[0], p[1], p[2], l[0], l[1], l[2],
-                       wall_seconds, totals.momentum_scale, diagnostics_version));
+                       wall_seconds, totals.momentum_scale, end_of_row(force_error)));
   });
 }
 

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <string>
 
+#include "reactio/report.hpp"
 #include "simulation/totals.hpp"
 
 namespace reactio::command {
@@ -37,7 +38,8 @@ class RunFolder {
   /// Drops all but the first `rows` rows and `snapshots` snapshots: what came after the checkpoint.
   void rewind(std::int64_t rows, std::int64_t snapshots);
   void save_options(const std::string& toml) const;
-  void add_row(double time, const simulation::Totals& totals, double wall_seconds) const;
+  void add_row(double time, const simulation::Totals& totals, double wall_seconds,
+               const ErrorEstimate& force_error) const;
   /// A checkpoint must not count rows that a power cut could take away.
   void flush_rows() const;
 

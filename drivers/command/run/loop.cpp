@@ -173,7 +173,7 @@ void RunLoop::measure() {
 void RunLoop::add_row() {
   const double began = monitor_.elapsed();
   state_.wall_seconds = earlier_wall_seconds_ + began;
-  folder_.add_row(state_.clock.now, totals_, state_.wall_seconds);
+  folder_.add_row(state_.clock.now, totals_, state_.wall_seconds, leapfrog_.report().self_check);
   ++state_.rows;
   output_seconds_ += monitor_.elapsed() - began;
 }
@@ -217,8 +217,12 @@ void RunLoop::summarise(NextAction action) const {
   session_.row("energy error", fmt::format("{:+.1e}", energy_error()));
   session_.row("momentum change", fmt::format("{:.1e} of the sum of m|v|",
                                               drift > 0 ? drift / totals_.momentum_scale : 0));
+  const simulation::StepStatistics& statistics = leapfrog_.statistics();
+  if (statistics.checked_calls > 0) {
+    session_.row("self-check", fmt::format("99th percentile at most {:.1e} ({} evaluations)",
+                                           statistics.most_force_error, statistics.checked_calls));
+  }
   if (steps_ > 0) {
-    const simulation::StepStatistics& statistics = leapfrog_.statistics();
     session_.row("steps", fmt::format("{} full, shortest dt/{}, {:.1f} forces a body in all",
                                       steps_, std::int64_t{1} << statistics.deepest_level,
                                       static_cast<double>(statistics.forces) /

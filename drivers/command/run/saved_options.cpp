@@ -17,8 +17,9 @@ namespace {
 
 /// Whether a run stays the same run if this option changes.
 bool may_change(std::string_view name) {
-  constexpr std::array names{"until",   "snapshot-every", "checkpoint-every", "max-wall-time",
-                             "threads", "vector-target",  "max-energy-error", "progress"};
+  constexpr std::array names{"until",     "snapshot-every", "checkpoint-every", "max-wall-time",
+                             "threads",   "vector-target",  "max-energy-error", "progress",
+                             "self-check"};
   return std::ranges::find(names, name) != names.end();
 }
 

@@ -167,7 +167,7 @@ reactio_status reactio_check_sized(reactio_solver* solver, const reactio_bodies*
       [&] {
         const reactio::ErrorEstimate found = solver->solver->check(input, computed, samples);
         if (estimate != nullptr) {
-          *estimate = {found.samples, found.mean, found.percentile_99, found.worst};
+          *estimate = to_c(found);
         }
       });
 }

@@ -1,12 +1,17 @@
 #include "c/translate.hpp"
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <cstring>
 #include <string>
 
 namespace reactio::bindings {
 namespace {
+
+// A member added later must not land in padding that an older caller counts in its size.
+static_assert(sizeof(reactio_options) ==
+              offsetof(reactio_options, box) + sizeof(reactio_options::box));
 
 [[noreturn]] void refuse(const char* what, const std::string& why) {
   throw Error(ErrorKind::bad_input, std::string(what) + " " + why);
@@ -120,7 +125,9 @@ Options from_c(const reactio_options* options, std::size_t size) {
           .reproducible = given.reproducible != 0,
           .threads = given.threads,
           .vector_target = or_empty(given.vector_target),
-          .max_message_bytes = given.max_message_bytes};
+          .max_message_bytes = given.max_message_bytes,
+          .self_check = given.self_check != 0,
+          .box = std::to_array(given.box)};
 }
 
 Bodies from_c(const reactio_bodies* bodies, std::size_t size) {
@@ -164,7 +171,13 @@ reactio_options to_c(const Options& options) {
           .order = options.order.value_or(0),
           .threads = options.threads,
           .reproducible = options.reproducible ? 1 : 0,
-          .max_message_bytes = options.max_message_bytes};
+          .max_message_bytes = options.max_message_bytes,
+          .self_check = options.self_check ? 1 : 0,
+          .box = {options.box[0], options.box[1], options.box[2]}};
+}
+
+reactio_error_estimate to_c(const ErrorEstimate& error) {
+  return {error.samples, error.mean, error.percentile_99, error.worst};
 }
 
 reactio_report to_c(const Report& report, std::vector<const char*>& warnings) {
@@ -195,7 +208,8 @@ reactio_report to_c(const Report& report, std::vector<const char*>& warnings) {
           .imbalance = report.imbalance,
           .bodies_moved = report.bodies_moved,
           .bytes_sent = report.bytes_sent,
-          .peak_bytes = report.peak_bytes};
+          .peak_bytes = report.peak_bytes,
+          .self_check = to_c(report.self_check)};
 }
 
 }  // namespace reactio::bindings

@@ -18,6 +18,7 @@ Vectors accelerations_from_c(const reactio_array* array, std::size_t count);
 
 // The results point into the arguments.
 reactio_options to_c(const Options& options);
+reactio_error_estimate to_c(const ErrorEstimate& error);
 reactio_report to_c(const Report& report, std::vector<const char*>& warnings);
 
 }  // namespace reactio::bindings

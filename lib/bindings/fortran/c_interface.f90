@@ -12,6 +12,8 @@ module reactio_c_interface
     type(c_ptr) :: method, precision, kernel, vector_target
     integer(c_int) :: order, threads, reproducible
     integer(c_size_t) :: max_message_bytes
+    integer(c_int) :: self_check
+    real(c_double) :: box(3)
   end type
 
   type, bind(c) :: reactio_array
@@ -37,6 +39,11 @@ module reactio_c_interface
     type(reactio_array) :: acceleration, potential, tidal
   end type
 
+  type, bind(c) :: reactio_error_estimate
+    integer(c_int64_t) :: samples = 0
+    real(c_double) :: mean = 0, percentile_99 = 0, worst = 0
+  end type
+
   type, bind(c) :: c_report
     integer(c_int64_t) :: bodies
     integer(c_int) :: ranks, threads, order, warning_count
@@ -45,11 +52,7 @@ module reactio_c_interface
     integer(c_int64_t) :: cell_cell, cell_body, body_body, coincident_bodies
     real(c_double) :: imbalance
     integer(c_int64_t) :: bodies_moved, bytes_sent, peak_bytes
-  end type
-
-  type, bind(c) :: reactio_error_estimate
-    integer(c_int64_t) :: samples = 0
-    real(c_double) :: mean = 0, percentile_99 = 0, worst = 0
+    type(reactio_error_estimate) :: self_check
   end type
 
   interface

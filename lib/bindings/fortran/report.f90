@@ -24,6 +24,7 @@ module reactio_reports
     type(reactio_interactions) :: interactions
     integer(c_int64_t) :: coincident_bodies = 0, bodies_moved = 0, bytes_sent = 0, peak_bytes = 0
     character(:), allocatable :: warnings  ! A line each.
+    type(reactio_error_estimate) :: self_check
   end type
 
 contains
@@ -53,6 +54,7 @@ contains
     report%bodies_moved = last%bodies_moved
     report%bytes_sent = last%bytes_sent
     report%peak_bytes = last%peak_bytes
+    report%self_check = last%self_check
     do i = 1, last%warning_count
       call c_f_pointer(last%warnings, warnings, [last%warning_count])
       report%warnings = report%warnings//from_c_string(warnings(i))//new_line("")

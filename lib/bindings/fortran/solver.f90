@@ -27,6 +27,8 @@ module reactio_solvers
     integer :: threads = 0
     character(32) :: vector_target = ""
     integer(c_size_t) :: max_message_bytes = 2**30
+    logical :: self_check = .true.
+    real(c_double) :: box(3) = 0
   end type
 
   interface reactio_create
@@ -89,7 +91,8 @@ contains
     vector_target = trim(given%vector_target)//c_null_char
     translated = c_options(given%tolerance, given%theta, given%softening, given%G, c_loc(method), &
                            c_loc(precision), c_loc(kernel), c_loc(vector_target), given%order, &
-                           given%threads, merge(1, 0, given%reproducible), given%max_message_bytes)
+                           given%threads, merge(1, 0, given%reproducible), &
+                           given%max_message_bytes, merge(1, 0, given%self_check), given%box)
     call reactio_destroy(solver)
     call conclude(c_create(comm, translated, c_sizeof(translated), solver%handle), solver, stat)
   end subroutine

@@ -1,6 +1,7 @@
 // The compiled part of the Python package. reactio/_solver.py is its only caller, and has checked
 // the shape and type of every array.
 #include <nanobind/nanobind.h>
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
@@ -114,11 +115,17 @@ Options to_options(nb::handle given) {
   read_option(given, "threads", options.threads);
   read_option(given, "vector_target", options.vector_target);
   read_option(given, "max_message_bytes", options.max_message_bytes);
+  read_option(given, "self_check", options.self_check);
+  read_option(given, "box", options.box);
   return options;
 }
 
 nb::object result_class(const char* name) {
   return nb::module_::import_("reactio._results").attr(name);
+}
+
+nb::object to_python(const ErrorEstimate& error) {
+  return result_class("ErrorEstimate")(error.samples, error.mean, error.percentile_99, error.worst);
 }
 
 /// The arguments follow the order of the members in reactio/_results.py.
@@ -132,7 +139,7 @@ nb::object to_python(const Report& report) {
                              time.interact, time.collect, time.deliver),
       result_class("Interactions")(count.cell_cell, count.cell_body, count.body_body),
       report.coincident_bodies, report.imbalance, report.bodies_moved, report.bytes_sent,
-      report.peak_bytes, report.warnings);
+      report.peak_bytes, report.warnings, to_python(report.self_check));
 }
 
 void translate_error(const std::exception_ptr& thrown, void* /*payload*/) {
@@ -208,10 +215,8 @@ void bind_solver(nb::module_& module) {
             Pinned pinned;
             const Bodies bodies = pinned.bodies(inputs);
             const Vectors computed = pinned.reals<3, false>(acceleration);
-            const auto found =
-                self.run([&](Solver& solver) { return solver.check(bodies, computed, samples); });
-            return result_class("ErrorEstimate")(found.samples, found.mean, found.percentile_99,
-                                                 found.worst);
+            return to_python(
+                self.run([&](Solver& solver) { return solver.check(bodies, computed, samples); }));
           })
       .def("owners",
            [](Interruptible& self) {

@@ -57,6 +57,23 @@ def test_check_measures_the_error(solver):
     assert [estimate.mean, estimate.percentile_99, estimate.worst] == pytest.approx([0.25] * 3)
 
 
+def test_the_self_check_is_reported_unless_it_is_switched_off():
+    pos, mass = cluster(3000)
+    fields = reactio.Solver().compute(pos, mass)
+    exact = reactio.forces(pos, mass, method="direct")[0]
+    error = np.linalg.norm(fields.acceleration - exact, axis=1) / np.linalg.norm(exact, axis=1)
+    found = fields.report.self_check
+    assert found.samples > 0 and found.mean < found.percentile_99 <= found.worst
+    assert 0.5 < found.percentile_99 / np.quantile(error, 0.99) < 2
+    assert reactio.Solver(self_check=False).compute(pos, mass).report.self_check.samples == 0
+
+
+@pytest.mark.parametrize("box", [[1, 2], np.ones((3, 1)), "big", None])
+def test_a_box_is_one_length_or_three(box):
+    with pytest.raises(ValueError, match="option box"):
+        reactio.Solver(box=box)
+
+
 def test_the_report_reflects_the_options():
     target = reactio.vector_targets()[-1]
     solver = reactio.Solver(theta=0.6, order=5, precision="double", threads=2, vector_target=target)

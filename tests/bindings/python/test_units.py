@@ -44,6 +44,22 @@ def test_the_option_is_converted_in_every_call(quantity):
     assert softened.field_at(pos[:1]).acceleration[0, 0] == pytest.approx(PULL)
 
 
+def test_the_box_is_converted_in_every_call(quantity, monkeypatch):
+    boxes, translate = [], reactio._core.Options
+    monkeypatch.setattr(reactio._core, "Options", lambda o: boxes.append(o.box) or translate(o))
+    boxed = solver(box=quantity([3000, 4000, 0], "pc"))
+    boxed.compute(quantity(PAIR, "kpc"), 1)
+    assert boxes[-1] == pytest.approx((3, 4, 0))
+    boxed.set_sources(quantity(PAIR, "pc"), 1)
+    assert boxes[-1] == (3000, 4000, 0)
+    with pytest.raises(ValueError, match="pos must be in pc as the sources"):
+        boxed.compute(quantity(PAIR, "kpc"), 1)
+    with pytest.raises(ValueError, match=r"box is in pc.*there is none"):
+        boxed.compute(PAIR, 1)
+    reactio.forces(quantity(PAIR, "kpc"), 1, box=quantity(3000, "pc"))
+    assert boxes[-1] == pytest.approx((3, 3, 3))
+
+
 def test_points_are_converted_to_the_unit_of_the_sources(quantity):
     field = solver()
     field.set_sources(quantity([[0, 0, 0]], "kpc"), 1)

@@ -68,6 +68,14 @@ def points(pos: ArrayLike, softening: ArrayLike | None, sources_unit: Any) -> In
     return Inputs(position, np.broadcast_to(0.0, len(position)), lengths, None, None, None, None)
 
 
+def periods(box: ArrayLike, unit: Any) -> tuple[float, ...]:
+    """The box's three lengths, in the unit of `pos`."""
+    lengths = _reals("option box", box, Scale(unit, "pos"))
+    if lengths.shape not in ((), (3,)):
+        raise ValueError(f"option box must be one length or three, not of shape {lengths.shape}")
+    return tuple(np.broadcast_to(lengths, 3).tolist())
+
+
 def outputs(count: int, acceleration: Wanted, potential: Wanted, tidal: Wanted) -> Outputs:
     return Outputs(
         _output("acceleration", acceleration, (count, 3)),

@@ -30,6 +30,19 @@ class Interactions:
 
 
 @dataclass(frozen=True)
+class ErrorEstimate:
+    """|a - a_exact| / |a_exact| over a sample of the bodies."""
+
+    samples: int
+    mean: float
+    percentile_99: float
+    worst: float
+
+
+_UNMEASURED = ErrorEstimate(0, 0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
 class Report:
     """What one evaluation did. Every rank gets the same report."""
 
@@ -48,16 +61,8 @@ class Report:
     bytes_sent: int
     peak_bytes: int
     warnings: list[str]
-
-
-@dataclass(frozen=True)
-class ErrorEstimate:
-    """|a - a_exact| / |a_exact| over a sample of the bodies."""
-
-    samples: int
-    mean: float
-    percentile_99: float
-    worst: float
+    self_check: ErrorEstimate = _UNMEASURED
+    """This call's error. No samples with `theta`, if switched off, or if every pair was summed."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,6 +45,10 @@ class Options:
     """Zero: OMP_NUM_THREADS if set, else this rank's share of the cores."""
     vector_target: str = ""
     max_message_bytes: int = 2**30
+    self_check: bool = True
+    """Measures the error of each call with a tolerance, and repeats a call that misses it."""
+    box: ArrayLike = 0.0
+    """The period of all three axes, or one for each. Zero leaves an axis open."""
 
 
 class Solver:
@@ -61,7 +65,8 @@ class Solver:
         ranks = _core.Agreement(None if comm is None else comm.py2f())
         with _on_all_ranks(ranks):
             self._options = Options(**options)
-            translated = _core.Options(_without_units(self._options))
+            self._plain_options = _without_units(self._options)
+            translated = _core.Options(self._plain_options)
         self._sources_unit: Any = None
         self._state: tuple[_core.Solver, _core.Agreement] | None
         self._state = _core.Solver(ranks, translated), ranks
@@ -88,13 +93,12 @@ class Solver:
         mask `active` get results. `previous_acceleration` spares the solver its own estimate of
         |a|. Each output is True for a new array, False for none, or the array to write to.
         """
-        with self._open() as (solver, ranks):
+        with self._open() as (_, ranks):
             with _on_all_ranks(ranks):
                 lengths = self._lengths(softening)
                 bodies = _arrays.inputs(pos, mass, lengths, active, previous_acceleration)
                 fields = _arrays.outputs(len(bodies.position), acceleration, potential, tidal)
-            _require_same_units(ranks, bodies)
-            report = _announce(solver.compute(bodies, fields))
+            report = _announce(self._solver_for(bodies).compute(bodies, fields))
         if count := report.coincident_bodies:
             _warn(f"{count} bodies share a position, and exert nothing on each other there")
         return Fields(*fields, report)
@@ -103,11 +107,10 @@ class Solver:
         self, pos: ArrayLike, mass: ArrayLike, softening: ArrayLike | None = None
     ) -> Report:
         """Builds a tree over a copy of these bodies, for any number of `field_at` calls."""
-        with self._open() as (solver, ranks):
+        with self._open() as (_, ranks):
             with _on_all_ranks(ranks):
                 sources = _arrays.inputs(pos, mass, self._lengths(softening))
-            _require_same_units(ranks, sources)
-            report = solver.set_sources(sources)
+            report = self._solver_for(sources, keep_sources=False).set_sources(sources)
             self._sources_unit = sources.length_unit
             return _announce(report)
 
@@ -138,14 +141,13 @@ class Solver:
         samples: int = 1000,
     ) -> ErrorEstimate:
         """Compares `acceleration` with direct sums on `samples` of the (active) bodies."""
-        with self._open() as (solver, ranks):
+        with self._open() as (_, ranks):
             with _on_all_ranks(ranks):
                 bodies = _arrays.inputs(pos, mass, self._lengths(softening), active)
                 computed = _arrays.accelerations("acceleration", acceleration, len(bodies.position))
                 if not isinstance(samples, int | np.integer) or not 0 <= samples < 2**63:
                     raise ValueError(f"samples must be a count, not {samples!r}")
-            _require_same_units(ranks, bodies)
-            return solver.check(bodies, computed, int(samples))
+            return self._solver_for(bodies).check(bodies, computed, int(samples))
 
     def owners(self) -> NDArray[np.intc]:
         """For each body that this rank gave to the last `compute`, the rank that worked on it."""
@@ -174,6 +176,23 @@ class Solver:
             return self._options.softening
         return softening
 
+    def _solver_for(self, bodies: _arrays.Inputs, keep_sources: bool = True) -> _core.Solver:
+        """Collective. A compiled solver has one box, so another unit of length needs a new one."""
+        with self._open() as (solver, ranks):
+            _require_same_units(ranks, bodies)
+            if _units.unit_of(self._options.box) is None:
+                return solver
+            with _on_all_ranks(ranks):
+                box = _arrays.periods(self._options.box, bodies.length_unit)
+            if box == self._plain_options.box:
+                return solver
+            if keep_sources and self._sources_unit is not None:
+                raise ValueError(f"with a box, pos must be in {self._sources_unit} as the sources")
+            converted = replace(self._plain_options, box=box)
+            self._state = _core.Solver(ranks, _core.Options(converted)), ranks
+            self._plain_options, self._sources_unit = converted, None
+            return self._state[0]
+
     @contextmanager
     def _open(self) -> Iterator[tuple[_core.Solver, _core.Agreement]]:
         with self._lock:
@@ -197,7 +216,7 @@ def forces(
     `pos` has the shape (N, 3). `mass` and `softening` (Plummer-equivalent) are one number or N.
     99% of the accelerations have a relative error below `tolerance`. With an mpi4py `comm` the call
     is collective, and each rank passes its own bodies. Further keywords are those of `Options`.
-    A `softening` with a unit is converted to that of `pos`. G and the results are plain numbers.
+    Lengths with a unit are converted to that of `pos`. G and the results are plain numbers.
     """
     # One length for all takes the solver's cheaper path.
     if isinstance(softening, int | float | np.number):
@@ -227,9 +246,10 @@ def _on_all_ranks(ranks: _core.Agreement) -> Iterator[None]:
 
 def _without_units(options: Options) -> Options:
     for name, value in vars(options).items():
-        if name != "softening":
+        if name not in ("softening", "box"):
             advice = "; give its value in the units of pos and mass" if name == "G" else ""
             _units.require_plain(f"option {name}", value, advice)
+    options = replace(options, box=_arrays.periods(options.box, _units.unit_of(options.box)))
     if _units.unit_of(options.softening) is None:
         return options
     if np.ndim(options.softening) != 0:

@@ -26,6 +26,8 @@ typedef struct {
   int threads;               /* Zero: OMP_NUM_THREADS, or this rank's share of the cores. */
   int reproducible;
   size_t max_message_bytes;
+  int self_check; /* Not zero: measure each call's error, and repeat one that misses. */
+  double box[3];  /* The periods along x, y and z. Zero leaves an axis open. */
 } reactio_options;
 
 enum { REACTIO_ABSENT = 0, REACTIO_REALS = 1, REACTIO_FLAGS = 2, REACTIO_UNIFORM = 3 };
@@ -65,6 +67,14 @@ typedef struct {
   reactio_array tidal; /* xx, xy, xz, yy, yz, zz. */
 } reactio_fields;
 
+/* Of |a - a_exact| / |a_exact|. Its layout is final. */
+typedef struct {
+  uint64_t samples;
+  double mean;
+  double percentile_99;
+  double worst;
+} reactio_error_estimate;
+
 /* As reactio::Report, with the phases and interactions laid flat. */
 typedef struct {
   uint64_t bodies;
@@ -91,15 +101,8 @@ typedef struct {
   uint64_t bodies_moved;
   uint64_t bytes_sent;
   uint64_t peak_bytes;
+  reactio_error_estimate self_check; /* Without samples if nothing was measured. */
 } reactio_report;
-
-/* Of |a - a_exact| / |a_exact|. Its layout is final. */
-typedef struct {
-  uint64_t samples;
-  double mean;
-  double percentile_99;
-  double worst;
-} reactio_error_estimate;
 
 /* NOLINTBEGIN(modernize-use-nullptr): this is C. */
 
