@@ -160,7 +160,7 @@ void ForceSettings::describe(const Session& session, const Report& report) const
   if (options_.method != Method::direct) {
     method += options_.theta ? fmt::format(", theta {}", *options_.theta)
                              : fmt::format(", tolerance {}", options_.tolerance);
-    method += fmt::format(", order {}", report.order);
+    method += report.order > 0 ? fmt::format(", order {}", report.order) : ", every pair summed";
   }
   session.row("method", fmt::format("{}, {} precision", method, name(report.precision)));
   const std::string length =

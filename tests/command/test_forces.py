@@ -34,6 +34,7 @@ def test_output_summary_and_report_agree_with_direct_sums(bodies):
     assert report["potential_energy"] == pytest.approx(energy, rel=1e-3)
     assert done.stdout.count("3 ranks x 1 thread") == 1
     assert "1 (the default)" in done.stdout
+    assert "every pair summed" in done.stdout
 
 
 def test_net_force_is_that_of_the_output(bodies):

@@ -194,6 +194,16 @@ TEST_F(Text, NothingIsDroppedOrMisreadInSilence) {
   });
 }
 
+TEST_F(Text, ADamagedFirstRowIsNotTakenForATitleInSilence) {
+  for (const std::string above : {"", "# m x y z vx vy vz\n"}) {
+    for (const std::string row : {"1 ***** ***** ***** ***** 0 0", "1.0-2.0-3.0-4.0-1.0-1.0-1.0",
+                                  "1 (0.3) (0.4) (0.1) (1) (2) (2)", "12 0.1 0.2 0.3 0.4 0.5"}) {
+      const Snapshot got = read_content(above + row + '\n' + bare, {.columns = "m,x,y,z,vx,vy,vz"});
+      EXPECT_THAT(got.origin.warnings, testing::ElementsAre(testing::HasSubstr(row))) << above;
+    }
+  }
+}
+
 TEST_F(Text, ATableThatIsNoSnapshotIsRefusedWithTheReason) {
   expect_refusals({
       {"x,y,z,vx,vy,vz\n1,2,3,4,5,6\n", "has no masses"},

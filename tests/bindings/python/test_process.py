@@ -70,7 +70,7 @@ def test_ctrl_c_stops_a_call_and_leaves_the_solver_usable(options):
 
 
 def test_a_handler_that_returns_lets_the_call_go_on():
-    pos, mass = cluster(40_000)
+    pos, mass = cluster(20_000)
     solver = reactio.Solver(method="direct", threads=1)
     seen = []
 

@@ -84,15 +84,26 @@ void use_headings(const InputFile& file, const Headings& headings, std::span<con
   }
 }
 
-/// Between a header and the rows, only units, types and rules go without saying.
+/// As a row does whose cells have run together, or overflowed into Fortran's asterisks.
+bool is_mostly_figures(std::string_view text) {
+  const auto digits = std::ranges::count_if(text, is_digit);
+  const auto figures = digits + std::ranges::count(text, '*');
+  return digits > 0 && figures >= 4 && figures > std::ranges::count_if(text, is_letter);
+}
+
+/// Only counts, units, types, rules and titles go without saying. The rest may be a damaged row.
 void note_lines_left_out(const InputFile& file, SampleLines above, const Headings& headings,
                          const StatedUnits& stated, Table& table) {
   for (const SampleLine& line : above) {
-    if (headings.line != nullptr && &line > headings.line && !line.comment &&
-        line.numbers != line.width() && !is_rule(line.text) && !lists_data_types(line.text) &&
-        !stated.lines.contains(line.offset)) {
-      table.warnings.push_back(fmt::format("left out line {}, {}, which is not a row of numbers",
-                                           line_number(file, line.offset), quote(line.text)));
+    const bool is_title =
+        headings.line != nullptr ? &line <= headings.line : !is_mostly_figures(line.text);
+    const bool lacks_a_cell = line.numbers >= 4 && line.numbers + 1 == table.columns.size();
+    const bool is_count = line.numbers == line.width() && !lacks_a_cell;
+    if (!line.comment && !is_title && !is_count && !is_rule(line.text) &&
+        !lists_data_types(line.text) && !stated.lines.contains(line.offset)) {
+      table.warnings.push_back(fmt::format("left out line {}, {}, which is not a row of {} numbers",
+                                           line_number(file, line.offset), quote(line.text),
+                                           table.columns.size()));
     }
   }
 }
@@ -185,9 +196,7 @@ Table inspect_table(const InputFile& file, std::string_view columns,
   table.units = stated.units;
   table.units_source = stated.source;
   table.warnings.insert(table.warnings.end(), stated.warnings.begin(), stated.warnings.end());
-  if (headings.line != nullptr && !headings.line->comment) {
-    note_lines_left_out(file, above, headings, stated, table);
-  }
+  note_lines_left_out(file, above, headings, stated, table);
   note_count_lines(file, above, table);
   table.first_row = rows.empty() ? length : first->offset;
   if (rows.size() > 1) {
