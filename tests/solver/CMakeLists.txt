@@ -5,7 +5,8 @@ add_library(reactio_solver_fixtures STATIC solve.cpp spread.cpp)
 target_link_libraries(reactio_solver_fixtures PUBLIC reactio reactio_test_support GTest::gtest)
 
 reactio_add_test(solver_tests
-  SOURCES accuracy_test.cpp convergence_test.cpp host_test.cpp process_test.cpp views_test.cpp
+  SOURCES accuracy_test.cpp convergence_test.cpp host_test.cpp process_test.cpp
+          self_check_test.cpp views_test.cpp
   LIBRARIES reactio_solver_fixtures OpenMP::OpenMP_CXX)
 
 set(mpi_tests

@@ -53,13 +53,14 @@ TEST(SofteningPerBody, MayDifferByType) {
 }
 
 /// Collective. Checks the flagged bodies' results, and that the others got none.
-Report expect_subset(const System& system, const std::function<bool(std::size_t)>& is_active) {
+Report expect_subset(const System& system, const std::function<bool(std::size_t)>& is_active,
+                     const Options& options = {}) {
   const Share share(system, Split::uneven);
   std::vector<char> flags(share.indices().size());
   std::ranges::transform(share.indices(), flags.begin(), is_active);
   Bodies bodies = share.bodies();
   bodies.active = flags;
-  Solver solver(MPI_COMM_WORLD);
+  Solver solver(MPI_COMM_WORLD, options);
   const Result mine = solve(solver, bodies);
   const std::vector<Field> fields = share.gather(mine.fields);
   if (rank_in() == 0) {
@@ -82,9 +83,17 @@ TEST(ActiveSubset, GetsForcesFromAllBodies) {
   for (const std::size_t n : {std::size_t{300}, tree_size}) {
     const System system = make_system("group", n);
     expect_subset(system, [](std::size_t body) { return body % 7 == 0; });
+    expect_subset(system, [](std::size_t body) { return body % 70 == 0; });
     expect_subset(system, [](std::size_t body) { return body == 123; });
     expect_subset(system, [](std::size_t /*body*/) { return false; });
   }
+}
+
+TEST(ActiveSubset, IsAllThatADirectSumVisits) {
+  const Report report =
+      expect_subset(make_system("group", 2000), [](std::size_t body) { return body % 100 == 0; },
+                    {.method = Method::direct});
+  EXPECT_EQ(report.interactions.body_body, 20U * 1999);
 }
 
 TEST(ActiveSubset, InOneRegionNeedsATenthOfTheInteractions) {

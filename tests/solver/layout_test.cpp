@@ -1,6 +1,8 @@
 // Results are a function of the bodies and the options alone, to the last bit.
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "solver/spread.hpp"
 
 namespace reactio::test {
@@ -22,6 +24,7 @@ class Baseline {
     if (is_judge_) {
       EXPECT_TRUE(same_bits(result.fields, serial_.fields));
       EXPECT_EQ(result.report.interactions, serial_.report.interactions);
+      EXPECT_EQ(result.report.self_check.mean, serial_.report.self_check.mean);
     }
   }
 
@@ -93,6 +96,21 @@ TEST(SameBits, WithSofteningPerBodyAndTidalTensors) {
   Solver solver(MPI_COMM_WORLD, options);
   const Result result = Share(system, Split::blocks).solve(solver, Tidal::yes);
   Baseline(system, options, Tidal::yes).expect_same(result);
+}
+
+TEST(SameBits, WhenFewBodiesAreActive) {
+  const System system = make_system("group", tree_size);
+  const auto solve_some = [&](MPI_Comm comm) {
+    const Share share(system, Split::uneven, comm);
+    std::vector<char> flags(share.indices().size());
+    std::ranges::transform(share.indices(), flags.begin(),
+                           [](std::size_t i) { return i % 50 == 0; });
+    Bodies bodies = share.bodies();
+    bodies.active = flags;
+    Solver solver(comm);
+    return share.gather(solve(solver, bodies).fields);
+  };
+  EXPECT_TRUE(same_bits(solve_some(MPI_COMM_WORLD), solve_some(MPI_COMM_SELF)));
 }
 
 TEST(SameBits, WhenMessagesAreSplit) {

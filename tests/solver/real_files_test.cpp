@@ -28,6 +28,7 @@ TEST(RealFiles, KeepThePromise) {
       options.tolerance = tolerance;
       const Result result = solve(system, options);
       EXPECT_TRUE(reference.is_met_by(result.fields, tolerance));
+      EXPECT_TRUE(result.report.order == 0 || reference.bears_out(result)) << tolerance;
       EXPECT_TRUE(conserves_momentum(system, result));
     }
   }

@@ -80,6 +80,15 @@ AssertionResult Reference::is_met_by(std::span<const Field> fields, double toler
   return forces ? within(found.potential, tolerance, "potential") : forces;
 }
 
+AssertionResult Reference::bears_out(const Result& result) const {
+  const double truth = errors(result.fields).acceleration.percentile_99;
+  const double claim = result.report.self_check.percentile_99;
+  if (claim <= 2 * truth && truth <= 2 * claim) {
+    return AssertionSuccess();
+  }
+  return AssertionFailure() << "the self-check gives " << brief(claim) << " for " << brief(truth);
+}
+
 AssertionResult within(const Spread& errors, double tolerance, const char* what) {
   if (errors.percentile_99 <= tolerance && errors.worst <= 10 * tolerance) {
     return AssertionSuccess();

@@ -57,6 +57,9 @@ class Reference {
   [[nodiscard]] ::testing::AssertionResult is_met_by(std::span<const Field> fields,
                                                      double tolerance) const;
 
+  /// The self-check's 99th percentile is within a factor of two of the true one.
+  [[nodiscard]] ::testing::AssertionResult bears_out(const Result& result) const;
+
  private:
   std::vector<std::size_t> bodies_;
   std::vector<Field> exact_;

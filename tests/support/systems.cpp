@@ -116,6 +116,14 @@ Body near_lattice(Draw draw) {
   return {placed(lattice(draw).position, 0.05 / lattice_side(draw.count), draw.random.in_cube())};
 }
 
+/// A cluster of pairs, from 1e-7 to 1e-3 wide.
+Body binaries(Draw draw) {
+  Random of_pair(draw.index / 2 + 1);
+  const Vec3 centre = plummer({of_pair, 0, 0}).position;
+  const double width = std::pow(10.0, -3 - 4 * of_pair.uniform());
+  return {placed(centre, width / 2, draw.random.on_sphere(1))};
+}
+
 Body one_point(Draw /*draw*/) { return {{0.3, -0.2, 0.1}}; }
 
 /// Up to a thousand bodies at one point, inside a cluster.
@@ -171,7 +179,7 @@ struct Recipe {
   double G = 1;
 };
 
-constexpr std::array<Recipe, 11> ordinary{{
+constexpr std::array<Recipe, 12> ordinary{{
     {"plummer", plummer},
     {"hernquist", hernquist},
     {"group", group},
@@ -183,6 +191,7 @@ constexpr std::array<Recipe, 11> ordinary{{
     {"filaments", filaments},
     {"clumps", clumps},
     {"near_lattice", near_lattice},
+    {"binaries", binaries},
 }};
 
 constexpr std::array<Recipe, 14> awkward{{

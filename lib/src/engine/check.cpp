@@ -80,14 +80,27 @@ std::vector<double> sum_pulls(const Context& context, const Rules& rules, const 
   return pulls;
 }
 
-/// Whether symmetry has cancelled the force. Without any cancellation it is psi^2 / M or more.
-bool cancels(const double* field, double total_mass) {
+double pull_in(const double* field) { return std::hypot(field[1], field[2], field[3]); }
+
+double median_pull(std::span<const double> fields) {
+  std::vector<double> pulls;
+  for (std::size_t i = 0; i < fields.size(); i += field_width) {
+    pulls.push_back(pull_in(&fields[i]));
+  }
+  std::ranges::sort(pulls);
+  return pulls[pulls.size() / 2];
+}
+
+/// Whether symmetry has cancelled the force: it is far below the others', and not through distance,
+/// which would leave it psi^2 / M or more.
+bool cancels(const double* field, double median, double total_mass) {
   constexpr double least_share = 1e-5;
-  return std::hypot(field[1], field[2], field[3]) * total_mass <= least_share * field[0] * field[0];
+  return pull_in(field) <= least_share * std::min(median, field[0] * field[0] / total_mass);
 }
 
 ErrorEstimate compare(std::span<const double> samples, std::span<const double> pulls,
                       double total_mass, double factor) {
+  const double median = median_pull(pulls);
   std::vector<double> errors;
   for (std::size_t i = 0; field_width * i < pulls.size(); ++i) {
     const double* given = &samples[i * sample_width + record_width];
@@ -96,7 +109,7 @@ ErrorEstimate compare(std::span<const double> samples, std::span<const double> p
     const double size = std::hypot(exact[0], exact[1], exact[2]);
     const double error = std::hypot(given[0] - exact[0], given[1] - exact[1], given[2] - exact[2]);
     // Against no force at all, an error has no relative size.
-    if (error == 0 || (size > 0 && !cancels(field, total_mass))) {
+    if (error == 0 || (size > 0 && !cancels(field, median, total_mass))) {
       errors.push_back(error == 0 ? 0 : error / size);
     }
   }

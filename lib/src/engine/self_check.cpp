@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "interact/probe_sums.hpp"
 #include "interact/probe_walker.hpp"
 #include "interact/sampling.hpp"
 #include "kernels/calibration.hpp"
@@ -13,11 +14,10 @@ namespace {
 
 using Pull = std::array<std::uint64_t, 3>;
 
-double sample_spacing(std::uint64_t active) {
+double usual_samples(std::uint64_t active) {
   using namespace calibration;
-  const auto n = static_cast<double>(active);
-  return std::max(n / std::clamp(samples_per_root * std::sqrt(n), least_samples, most_samples),
-                  1.0);
+  return std::clamp(samples_per_root * std::sqrt(static_cast<double>(active)), least_samples,
+                    most_samples);
 }
 
 /// Collective. Every rank's samples, in the order of the curve.
@@ -39,15 +39,29 @@ template <class Real>
 class Reference {
  public:
   Reference(const Context& context, const Survey& survey, const DualTree<Real>& trees)
-      : trees_(trees), rules_(trees.rules()), has_previous_(survey.has_previous) {
-    rules_.threshold = context.options.tolerance * calibration::reference_threshold;
+      : team_(context.team),
+        trees_(trees),
+        rules_(trees.rules()),
+        has_previous_(survey.has_previous),
+        // Fine enough to see errors far below the tolerance, with room left for terms that cancel.
+        quanta_per_force_(std::min(0x1p16 / context.options.tolerance,
+                                   sizeof(Real) == sizeof(float) ? 0x1p32 : 0x1p48)) {
+    rules_.threshold *= calibration::reference_threshold;
     rules_.theta = calibration::reference_theta;
   }
 
-  [[nodiscard]] Pull own_share(const Sample& sample, ProbeWalker<Real>& walker) const {
-    Probe<Real> probe = probe_for(sample);
-    walker.walk(rules_, trees_.kernels(), trees_.sources, probe);
-    return probe.pull;
+  /// What this rank's sources add to the pull on each sample.
+  [[nodiscard]] std::vector<Pull> own_shares(std::span<const Sample> samples) const {
+    std::vector<Probe<Real>> probes(samples.size());
+    std::ranges::transform(samples, probes.begin(), [&](const Sample& s) { return probe_for(s); });
+    if (trees_.sources.forest.nodes[0].population <= calibration::most_to_sum_directly) {
+      sum_directly(probes);
+    } else {
+      walk(probes);
+    }
+    std::vector<Pull> pulls(probes.size());
+    std::ranges::transform(probes, pulls.begin(), &Probe<Real>::pull);
+    return pulls;
   }
 
   [[nodiscard]] double error_of(const Sample& sample, const Pull& pull) const {
@@ -62,58 +76,91 @@ class Reference {
   }
 
  private:
+  void walk(std::vector<Probe<Real>>& probes) const {
+    std::vector<ProbeWalker<Real>> walkers(team_.size());
+    team_.run(probes.size(), [&](std::size_t i, std::size_t thread) {
+      walkers[thread].walk(rules_, trees_.kernels(), trees_.sources, probes[i]);
+    });
+  }
+
+  void sum_directly(std::vector<Probe<Real>>& probes) const {
+    const Forest<Real>& sources = trees_.sources.forest;
+    std::vector<ProbeSums<Real>> sums(team_.size());
+    std::vector<std::vector<Probe<Real>>> by_thread(team_.size(), probes);
+    team_.run(sources.patches.size(), [&](std::size_t p, std::size_t thread) {
+      sums[thread].add_patch(sources, sources.patches[p].root, by_thread[thread]);
+    });
+    for (const std::vector<Probe<Real>>& own : by_thread) {
+      for (std::size_t i = 0; i < probes.size(); ++i) {
+        std::ranges::transform(probes[i].pull, own[i].pull, probes[i].pull.begin(), std::plus());
+      }
+    }
+  }
+
   [[nodiscard]] double floor_of(const Sample& sample) const {
     return sample.least_acceleration * (has_previous_ ? 1 : calibration::cancelled_share);
   }
 
   [[nodiscard]] Probe<Real> probe_for(const Sample& sample) const {
-    constexpr double least_allowed = sizeof(Real) == sizeof(float) ? 1e-30 : 1e-200;
-    constexpr double quanta_per_allowed = 256;
-    const double allowed = std::max(
-        rules_.threshold * std::max(length(sample.acceleration), floor_of(sample)), least_allowed);
-    Probe<Real> probe{{}, sample.position, static_cast<Real>(quanta_per_allowed / allowed)};
+    constexpr double least = sizeof(Real) == sizeof(float) ? 1e-25 : 1e-200;
+    const double force = std::max({length(sample.acceleration), floor_of(sample), least});
+    Probe<Real> probe{{}, sample.position, static_cast<Real>(quanta_per_force_ / force)};
     Node<Real>& node = probe.node;
     node.set_centre(sample.position);
     node.kind = plain_leaf;
-    node.acc_weight = static_cast<Real>(std::max(1 / allowed, least_allowed));
+    node.acc_weight =
+        static_cast<Real>(std::clamp(1 / (rules_.threshold * force), least, 1e5 / least));
     node.pot_weight =
         static_cast<Real>(sample.pot_weight * trees_.rules().threshold / rules_.threshold);
     node.least_softening = node.most_softening = static_cast<Real>(sample.softening);
     return probe;
   }
 
+  const Team& team_;
   const DualTree<Real>& trees_;
   Rules rules_;
   bool has_previous_;  ///< Then the tolerance is relative to those accelerations.
+  double quanta_per_force_;
 };
 
-}  // namespace
-
 template <class Real>
-ErrorEstimate measure_error(const Context& context, const Survey& survey,
-                            const DualTree<Real>& trees, CallLog& log) {
+ErrorEstimate measure_sample(const Context& context, const Survey& survey,
+                             const DualTree<Real>& trees, double count, CallLog& log) {
+  const double spacing = std::max(static_cast<double>(survey.active) / count, 1.0);
   std::vector<Sample> samples;
   log.deferred.attempt(
-      [&] { samples = choose_samples(context.team, trees.sinks, sample_spacing(survey.active)); });
+      [&] { samples = choose_samples(context.team, trees.sinks, spacing, !survey.has_previous); });
   samples = pool(context.comm, samples, log);
 
   const Reference<Real> reference(context, survey, trees);
   std::vector<Pull> pulls;
   std::vector<WeighedError> errors;
   log.deferred.attempt([&] {
-    pulls.resize(samples.size());
+    pulls = reference.own_shares(samples);
     errors.resize(samples.size());
-    std::vector<ProbeWalker<Real>> walkers(context.team.size());
-    context.team.run(samples.size(), [&](std::size_t i, std::size_t thread) {
-      pulls[i] = reference.own_share(samples[i], walkers[thread]);
-    });
   });
   context.comm.agree(log.deferred);
   context.comm.sum({reinterpret_cast<std::uint64_t*>(pulls.data()), 3 * pulls.size()});
   for (std::size_t i = 0; i < samples.size(); ++i) {
     errors[i] = {reference.error_of(samples[i], pulls[i]), samples[i].weight};
   }
-  const ErrorEstimate estimate = summarise_errors(errors);
+  return summarise_errors(errors);
+}
+
+}  // namespace
+
+template <class Real>
+ErrorEstimate measure_error(const Context& context, const Survey& survey,
+                            const DualTree<Real>& trees, CallLog& log) {
+  using namespace calibration;
+  const double count = usual_samples(survey.active);
+  ErrorEstimate estimate = measure_sample(context, survey, trees, count, log);
+  // A second look costs far less than a needless repeat.
+  if (const double excess = estimate.percentile_99 / context.options.tolerance;
+      excess > least_doubtful_excess && excess < most_doubtful_excess &&
+      estimate.samples < survey.active) {
+    estimate = measure_sample(context, survey, trees, second_look * count, log);
+  }
   log.charge(&Phases::estimate);
   return estimate;
 }

@@ -2,7 +2,7 @@
 //
 // A sample of the bodies goes to every rank, which walks its own part of the tree for each, at a
 // much tighter threshold. That shares the moments with the call, but no local expansion, no task
-// and no estimate of |a|.
+// and no estimate of |a|. A small system is summed directly instead.
 #pragma once
 
 #include <limits>

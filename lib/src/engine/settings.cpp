@@ -14,9 +14,6 @@ namespace {
 constexpr double least_tolerance = 1e-12;
 constexpr double least_mixed_tolerance = 1e-6;
 constexpr double most_tolerance = 0.3;
-/// However small the estimated error, the series must still converge. Nearer to 1, the worst
-/// body in a million passes ten times the tolerance.
-constexpr double most_theta = 0.92;
 constexpr int most_threads = 1024;
 /// Up to this many bodies, no expansion beats summing every pair once.
 constexpr std::uint64_t few_bodies = 1500;
@@ -139,22 +136,8 @@ bool choose_mixed(const Options& options, const Survey& survey) {
                              (options.theta || options.tolerance >= least_mixed_tolerance)));
 }
 
-struct Recipe {
-  double least_tolerance;  ///< Below this, the next order is faster.
-  std::size_t leaf_size;
-  double threshold;  ///< Over the tolerance. Calibrated: see docs/accuracy.md.
-};
-
-/// By order, from 2 up.
-constexpr std::array<Recipe, max_order - min_order + 1> recipes{{
-    {1, 24, 0.3},
-    {4e-2, 24, 0.4},
-    {4e-3, 30, 0.58},
-    {3e-4, 36, 0.3},
-    {1e-5, 32, 0.25},
-    {3e-6, 56, 0.2},
-    {0, 64, 0.2},
-}};
+using calibration::Recipe;
+using calibration::recipes;
 
 /// An order pressed below its usual tolerance has more interactions to a body, and so more errors.
 double choose_threshold(double tolerance, int order) {
@@ -180,8 +163,7 @@ std::uint64_t patch_limit(std::uint64_t bodies) {
   // A patch fits in cache. Small systems still get patches for every thread; in huge ones the
   // replicated top grows only as the square root.
   const auto n = static_cast<double>(bodies);
-  const double limit =
-      std::min(n / tune("patches", 24), tune("patch", 4096) * std::sqrt(std::max(n / 3e7, 1.0)));
+  const double limit = std::min(n / 16, 4096 * std::sqrt(std::max(n / 3e7, 1.0)));
   return bodies <= few_bodies ? few_bodies
                               : std::max<std::uint64_t>(static_cast<std::uint64_t>(limit), 256);
 }
@@ -216,7 +198,9 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
   rules.softened = rules.softening_varies || survey.most_softening > 0;
   rules.softening = std::ldexp(survey.most_softening, settings.units.length_exponent);
   rules.tidal = survey.wants_tidal;
-  rules.pair_error = options.theta ? 1e-5 : options.tolerance / 4;
+  rules.pair_error = options.theta ? 1e-5
+                                   : std::max(options.tolerance * calibration::pair_error_share,
+                                              calibration::least_pair_error);
 
   const bool sums_all =
       options.method == Method::direct || (!options.theta && survey.bodies <= few_bodies);
@@ -228,16 +212,12 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
   settings.mode = options.method != Method::mutual ? Mode::tree
                   : sparse                         ? Mode::sparse
                                                    : Mode::mutual;
-  rules.theta = sums_all ? 0 : options.theta.value_or(most_theta);
-  const Recipe& recipe = recipes[rules.order - min_order];
-  // A pair costs up to twice as much within a compact kernel, which favours smaller leaves.
-  const bool dear_pairs = rules.softened && is_compact(rules.kernel);
-  settings.leaf_size = sums_all ? max_leaf_size : recipe.leaf_size * (dear_pairs ? 5 : 6) / 6;
-  rules.threshold = choose_threshold(options.tolerance, rules.order) * tune("thr", 1);
-  settings.leaf_size = tune("leaf", settings.leaf_size);
-  rules.order_step = rules.error_controlled && !rules.tidal ? tune("step", 1) : 0;
-  if (rules.error_controlled) rules.theta = tune("theta", most_theta);
-  rules.pair_error = std::max(rules.pair_error, tune("pair_error", 1e-6));
+  rules.theta = sums_all ? 0 : options.theta.value_or(calibration::most_theta);
+  settings.leaf_size = sums_all ? max_leaf_size : recipes[rules.order - min_order].leaf_size;
+  rules.threshold = choose_threshold(options.tolerance, rules.order);
+  rules.order_step = rules.error_controlled && !rules.tidal ? 1 : 0;
+  rules.threshold *= tune("thr", 1);
+  settings.leaf_size = tune("leaf", settings.leaf_size);  // DEV
   return settings;
 }
 
@@ -252,7 +232,7 @@ Settings settings_for_points(Settings settings, const Survey& points) {
                                  "ask for double precision"
                                : "a point is over 1e80 times as far away as the sources are wide");
   }
-  settings.rules.threshold /= 2;  // With no leaves of their own around, points get a rougher |a|.
+  settings.rules.threshold *= calibration::share_for_points;
   settings.rules.tidal = points.wants_tidal;
   settings.rules.order_step = points.wants_tidal ? 0 : settings.rules.order_step;
   settings.patch_limit = patch_limit(points.bodies);

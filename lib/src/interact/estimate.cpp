@@ -22,9 +22,7 @@ Real weight_for(double allowed_error) {
   return static_cast<Real>(std::clamp(1 / allowed_error, 1 / most, most));
 }
 
-/// How much less than the threshold a cell allows. In a sheet all errors have the same pattern and
-/// add up. On a line the pulls from the two sides also cancel, far below the estimate. A populous
-/// cell has few interactions, so their accuracy is cheap, and it serves many.
+/// How much less than the threshold a cell allows.
 template <class Real>
 double caution(const Forest<Real>& forest, Index cell) {
   const Node<Real>& node = forest.nodes[cell];
@@ -33,7 +31,7 @@ double caution(const Forest<Real>& forest, Index cell) {
   const double leaves = node.population / calibration::typical_leaf;
   return (1 + calibration::sheet_caution * sheet + (is_line ? calibration::line_caution : 0)) *
          std::pow(leaves,
-                  leaves > 1 ? calibration::population_exponent : calibration::leaf_exponent);
+                  leaves > 1 ? calibration::populous_exponent : calibration::sparse_exponent);
 }
 
 /// A parent allows no more than any of its children.
@@ -124,7 +122,6 @@ class Estimator {
     using namespace calibration;
     double least = std::max(a / (1 + change_caution * (change / a) * (change / a)),
                             least_change_share * change);
-    least *= std::pow(least / field.pull, cancellation_exponent);
     least =
         std::max(least, least_inner_pull(leaf, inner_pull_margin * (a + change)) - (a + change));
     return std::isfinite(least) ? least : 0;
@@ -185,7 +182,8 @@ class Estimator {
     const Node<Real>& node = sources_.nodes[index];
     const bool foreign_patch =
         index < top_.cells.size() && top_.cells[index].is_patch() && index != own_root_;
-    if (foreign_patch || node.is_leaf() || box_.distance_to(node.centre()) > 1.5 * node.radius) {
+    if (foreign_patch || node.is_leaf() ||
+        box_.distance_to(node.centre()) > calibration::ball_distance * node.radius) {
       cells_.push_back(index);
       return;
     }

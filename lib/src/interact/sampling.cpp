@@ -63,24 +63,38 @@ Sample sample_of(const Forest<Real>& forest, Index leaf, Pick pick) {
           forest.least_acceleration[leaf],   forest.nodes[leaf].pot_weight};
 }
 
+/// By how much the estimate of |a| was too high, as a leaf's first active body shows.
+template <class Real>
+double overestimate(const Forest<Real>& forest, Index leaf) {
+  const Sample first = sample_of(forest, leaf, pick_evenly(forest.active_bodies[leaf], 0));
+  return first.least_acceleration / std::max(length(first.acceleration), 1e-300);
+}
+
 template <class Real>
 std::vector<Sample> sample_patch(const Forest<Real>& forest, Index root, Index number,
-                                 double spacing) {
+                                 double spacing, bool doubt_estimates) {
   std::vector<Sample> samples;
   double next = golden_fraction(number + 0.5) * spacing;  // Counted in active bodies.
   forest.for_each_leaf(root, [&](Index leaf) {
     const BodyMask active = forest.active_bodies[leaf];
-    const int count = std::popcount(active);
-    while (next < count) {
+    if (active == 0) {
+      return;
+    }
+    const double most_density = std::clamp(spacing / calibration::least_uneven_spacing, 1.0,
+                                           calibration::most_sample_density);
+    const double density =
+        doubt_estimates ? std::clamp(overestimate(forest, leaf), 1.0, most_density) : 1;
+    const double extent = std::popcount(active) * density;
+    while (next < extent) {
       const double draw =
           golden_fraction(std::numbers::e * number + static_cast<double>(samples.size()));
-      samples.push_back(sample_of(forest, leaf,
-                                  spacing < calibration::least_uneven_spacing
-                                      ? pick_evenly(active, static_cast<std::size_t>(next))
-                                      : pick_by_distance(forest, leaf, draw)));
+      const Pick pick = spacing < calibration::least_uneven_spacing
+                            ? pick_evenly(active, static_cast<std::size_t>(next))
+                            : pick_by_distance(forest, leaf, draw);
+      samples.push_back(sample_of(forest, leaf, {pick.body, pick.weight / density}));
       next += spacing;
     }
-    next -= count;
+    next -= extent;
   });
   return samples;
 }
@@ -88,11 +102,13 @@ std::vector<Sample> sample_patch(const Forest<Real>& forest, Index root, Index n
 }  // namespace
 
 template <class Real>
-std::vector<Sample> choose_samples(const Team& team, const TreeView<Real>& tree, double spacing) {
+std::vector<Sample> choose_samples(const Team& team, const TreeView<Real>& tree, double spacing,
+                                   bool doubt_estimates) {
   std::vector<std::vector<Sample>> by_patch(tree.assignment.owned());
   team.run(by_patch.size(), [&](std::size_t p, std::size_t) {
-    by_patch[p] = sample_patch(tree.forest, tree.forest.patches[p].root,
-                               tree.assignment.begin() + static_cast<Index>(p), spacing);
+    by_patch[p] =
+        sample_patch(tree.forest, tree.forest.patches[p].root,
+                     tree.assignment.begin() + static_cast<Index>(p), spacing, doubt_estimates);
   });
   std::vector<Sample> samples;
   for (const std::vector<Sample>& more : by_patch) {
@@ -119,7 +135,7 @@ ErrorEstimate summarise_errors(std::span<WeighedError> errors) {
   return {errors.size(), total_error / total_weight, errors[percentile].error, errors[0].error};
 }
 
-template std::vector<Sample> choose_samples(const Team&, const TreeView<float>&, double);
-template std::vector<Sample> choose_samples(const Team&, const TreeView<double>&, double);
+template std::vector<Sample> choose_samples(const Team&, const TreeView<float>&, double, bool);
+template std::vector<Sample> choose_samples(const Team&, const TreeView<double>&, double, bool);
 
 }  // namespace reactio::detail

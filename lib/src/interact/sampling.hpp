@@ -25,8 +25,10 @@ struct Sample {
 };
 
 /// From this rank's patches, once they are collected: one of every `spacing` active bodies.
+/// With `doubt_estimates`, more where |a| came out below its estimate, as errors then run high.
 template <class Real>
-std::vector<Sample> choose_samples(const Team& team, const TreeView<Real>& tree, double spacing);
+std::vector<Sample> choose_samples(const Team& team, const TreeView<Real>& tree, double spacing,
+                                   bool doubt_estimates);
 
 struct WeighedError {
   double error;

@@ -41,8 +41,7 @@ struct Balls {
 struct RoughField {
   double acceleration;
   double potential;
-  double pull;      ///< sum m / r^2, with no cancellation.
-  double gradient;  ///< sum m / r^3, likewise.
+  double gradient;  ///< sum m / r^3, with no cancellation.
 };
 
 struct LeafExtent {

@@ -39,7 +39,7 @@ struct PackedList {
   /// The range of h^2. If it is one value, only the first vector of its column is filled.
   Real least_h2 = 0;
   Real most_h2 = 0;
-  Real resolved_squared = 0;  ///< Pairs with a smaller s^2 are left out.
+  Real resolved_squared = 0;  ///< Closer pairs are left out, however soft.
   /// If all masses are equal, the column holds ones. That spares two products a pair.
   bool equal_masses = false;
   Real mass_unit = 1;
@@ -155,8 +155,8 @@ HWY_INLINE std::size_t sum_plain_pairs(const PackedList<Real>& list, std::size_t
       aside[set_aside] = static_cast<Index>(i);
       set_aside += hn::AllFalse(Tag<Real>(), close) ? 0 : 1;
     }
-    block.template meet<UnitMasses>(
-        list, i, r, radial<Kernel::plummer, 2, Real, Rough>(r, rule.added, inverse), sums);
+    block.template meet<UnitMasses>(list, i, r,
+                                    radial<Kernel::plummer, 2, Real>(r, rule.added, inverse), sums);
   }
   REACTIO_UNROLL
   for (std::size_t c = 0; c < (Law::mutual ? Law::columns : 0); ++c) {
@@ -175,16 +175,21 @@ HWY_NOINLINE ListedPair* sum_other_pairs(const PackedList<Real>& shared_list, st
                                          ListedPair* unresolved) {
   const PackedList<Real> list = shared_list;  // A copy, which the stores below cannot alias.
   Block<Law, Real> block(list, j);
-  const Vec<Real> place = hn::Iota(Tag<Real>(), static_cast<Real>(j));
+  // In one loop, the chain of dependent steps would be too long to overlap with the next.
+  std::array<Radial<Real, 2>, max_leaf_size> radials;
   for (const Index i : sinks) {
     const Vecs<Real, 3> r = block.separation(list, i);
     const Vec<Real> h2 = hn::Max(load(list.softening_at(j)), splat<Real>(*list.softening_at(i)));
     const Vec<Real> s2 = soft_square<Shape, Real>(r, h2);
-    Mask<Real> met = square_of<Real>(r, rule.added) <= rule.core;
-    if (j < list.sinks) {
-      met = hn::And(met, place > splat<Real>(i));
+    Mask<Real> met =
+        square_of<Real>(r, is_compact(Shape) ? splat<Real>(0) : rule.added) <= rule.core;
+    if (i >= j) {
+      met = hn::AndNot(first_lanes<Real>(i - j + 1), met);
     }
-    const Mask<Real> resolved = s2 > splat<Real>(list.resolved_squared);
+    // In double, only a pair with no force of any kind is left out.
+    const Mask<Real> resolved =
+        (sizeof(Real) == sizeof(float) ? square_of<Real>(r, splat<Real>(0)) : s2) >
+        splat<Real>(list.resolved_squared);
     const Vec<Real> inverse = hn::IfThenElseZero(hn::And(met, resolved), inverse_root<Real>(s2));
     if constexpr (sizeof(Real) == sizeof(float)) {
       for (BodyMask rest = bits_of<Real>(hn::AndNot(resolved, met)); HWY_UNLIKELY(rest != 0);
@@ -192,8 +197,10 @@ HWY_NOINLINE ListedPair* sum_other_pairs(const PackedList<Real>& shared_list, st
         *unresolved++ = {i, static_cast<Index>(j + std::countr_zero(rest))};
       }
     }
-    block.template meet<false>(list, i, r, radials<Shape, 2, Real, false, 1>({r}, &h2, &inverse)[0],
-                               sums);
+    radials[i] = radial_if_felt<Shape, 2, Real>(r, h2, inverse);
+  }
+  for (const Index i : sinks) {
+    block.template meet<false>(list, i, block.separation(list, i), radials[i], sums);
   }
   REACTIO_UNROLL
   for (std::size_t c = 0; c < Law::columns; ++c) {
@@ -267,9 +274,9 @@ HWY_NOINLINE std::size_t sweep(const PackedList<Real>& shared_list, Kernel kerne
   const bool has_plain_pairs =
       compact || (shape == Kernel::plummer && list.least_h2 == list.most_h2);
   const PlainRule<Real> none{splat<Real>(0), splat<Real>(std::numeric_limits<Real>::infinity())};
-  const PlainRule<Real> rule{
-      splat<Real>(compact ? 0 : list.most_h2),
-      splat<Real>(std::max<Real>(list.resolved_squared, compact ? list.most_h2 : 0))};
+  constexpr Real rounding = 1 + 4 * std::numeric_limits<Real>::epsilon();
+  const PlainRule<Real> rule{splat<Real>(compact ? 0 : list.most_h2),
+                             splat<Real>((list.most_h2 + list.resolved_squared) * rounding)};
   const SinkBox<Real> box(list);
 
   SinkSums<Law::columns, Real> sums;

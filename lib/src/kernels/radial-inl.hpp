@@ -67,12 +67,12 @@ HWY_INLINE Vec<Real> spline_piece(double pole, const std::array<double, 6>& c, i
 }
 
 /// For q = u^2 = (r / h)^2 < 1. Each piece may overflow where the other holds.
-template <class Real, int Most, bool Rough>
-HWY_INLINE Vecs<Real, Most + 1> spline_factors(Vec<Real> q) {
+template <class Real, int Most>
+HWY_INLINE Vecs<Real, Most + 1> spline_factors(Vec<Real> q, Vec<Real> inverse_u) {
   constexpr std::array inner{14.0 / 5, 0.0, -16.0 / 3, 0.0, 48.0 / 5, -32.0 / 5};
   constexpr std::array outer{16.0 / 5, 0.0, -32.0 / 3, 16.0, -48.0 / 5, 32.0 / 15};
   Vecs<Real, Most + 1> odd;
-  odd[0] = inverse_root<Real, Rough>(hn::Max(q, splat<Real>(1e-30)));
+  odd[0] = inverse_u;
   const Vec<Real> u = q * odd[0];
   if constexpr (Most >= 3) {
     // Near u = 0 the u^5 term is below round-off while its derivatives overflow: drop it.
@@ -103,7 +103,7 @@ HWY_INLINE Vec<Real> soft_square(const Vecs<Real, 3>& r, Vec<Real> h2) {
 }
 
 /// `inverse` is 1 / s, or 0 in idle lanes.
-template <Kernel Shape, int Most, class Real, bool Rough>
+template <Kernel Shape, int Most, class Real>
 HWY_INLINE Radial<Real, Most> radial(const Vecs<Real, 3>& r, Vec<Real> h2, Vec<Real> inverse) {
   Radial<Real, Most> g;
   g.inverse = inverse;
@@ -121,7 +121,9 @@ HWY_INLINE Radial<Real, Most> radial(const Vecs<Real, 3>& r, Vec<Real> h2, Vec<R
     const Vec<Real> q = r2 * (inverse * inverse);
     Vecs<Real, Most + 1> soft;
     if constexpr (Shape == Kernel::spline) {
-      soft = spline_factors<Real, Most, Rough>(q);
+      // Taken from r, this root need not wait for the one that gave `inverse`.
+      const Vec<Real> least = splat<Real>(sizeof(Real) == sizeof(float) ? 1e-36 : 1e-300);
+      soft = spline_factors<Real, Most>(q, inverse_root<Real>(hn::Max(r2, least)) * (h2 * inverse));
     }
     REACTIO_UNROLL
     for (int m = 0; m <= Most; ++m) {
@@ -134,33 +136,21 @@ HWY_INLINE Radial<Real, Most> radial(const Vecs<Real, 3>& r, Vec<Real> h2, Vec<R
   return g;
 }
 
-/// For several vectors of pairs. A compact kernel is spared if no pair is within it: a branch that
-/// is hard to predict, and so is taken once for all.
-template <Kernel Shape, int Most, class Real, bool Rough, std::size_t Count>
-HWY_INLINE std::array<Radial<Real, Most>, Count> radials(const std::array<Vecs<Real, 3>, Count>& r,
-                                                         const Vec<Real>* h2,
-                                                         const Vec<Real>* inverse) {
-  std::array<Radial<Real, Most>, Count> g;
-  Mask<Real> within = first_lanes<Real>(0);
-  REACTIO_UNROLL
-  for (std::size_t i = 0; i < Count; ++i) {
-    within = hn::Or(within, square_of<Real>(r[i], splat<Real>(0)) < h2[i]);
-    g[i] = radial<Kernel::plummer, Most, Real, Rough>(r[i], h2[i], inverse[i]);
+/// The same, but a compact kernel is spared if no pair is within it.
+template <Kernel Shape, int Most, class Real>
+HWY_INLINE Radial<Real, Most> radial_if_felt(const Vecs<Real, 3>& r, Vec<Real> h2,
+                                             Vec<Real> inverse) {
+  if (is_compact(Shape) && hn::AllFalse(Tag<Real>(), square_of<Real>(r, splat<Real>(0)) < h2)) {
+    return radial<Kernel::plummer, Most, Real>(r, h2, inverse);
   }
-  if (!is_compact(Shape) || !hn::AllFalse(Tag<Real>(), within)) {
-    REACTIO_UNROLL
-    for (std::size_t i = 0; i < Count; ++i) {
-      g[i] = radial<Shape, Most, Real, Rough>(r[i], h2[i], inverse[i]);
-    }
-  }
-  return g;
+  return radial<Shape, Most, Real>(r, h2, inverse);
 }
 
 template <Kernel Shape, int Most, class Real>
 HWY_INLINE Radial<Real, Most> radial_in(Mask<Real> busy, const Vecs<Real, 3>& r, Vec<Real> h2) {
   const Vec<Real> inverse =
       hn::IfThenElseZero(busy, inverse_root<Real>(soft_square<Shape, Real>(r, h2)));
-  return radials<Shape, Most, Real, false, 1>({r}, &h2, &inverse)[0];
+  return radial_if_felt<Shape, Most, Real>(r, h2, inverse);
 }
 
 /// For a kernel chosen at run time.

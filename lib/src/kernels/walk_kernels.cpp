@@ -53,7 +53,6 @@ void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real
   const Side<Real> a = side_of(sink);
   const bool sink_is_leaf = sink.is_leaf();
   const Vec<Real> leaf_ratio = splat<Real>(calibration::split_ratio(sink_is_leaf));
-  const Vec<Real> inner_ratio = splat<Real>(sink_is_leaf ? 1 / calibration::split_ratio(false) : 1);
   for (std::size_t first = 0; first < partners.size(); first += lanes<Real>) {
     const Index* indices = &partners[first];
     NodeLanes<Real> lane;
@@ -72,7 +71,7 @@ void classify(const Rules& shared_rules, const Node<Real>& sink, const Node<Real
 
     // The larger node is split; but a leaf only if it is much the larger.
     Mask<Real> open_partner =
-        b.radius > hn::IfThenElse(lane.is_leaf(), leaf_ratio, inner_ratio) * a.radius;
+        b.radius > hn::IfThenElse(lane.is_leaf(), leaf_ratio * a.radius, a.radius);
     Mask<Real> open_sink = hn::Not(open_partner);
     if (sink_is_leaf) {
       open_sink =
@@ -118,9 +117,11 @@ void classify_bodies(const Rules& shared_rules, SplitLeaf<Real> leaf, const Node
     if (!cells_take_results) {
       b.acc_weight = b.pot_weight = splat<Real>(0);
     }
+    b.roughness = b.roughness * splat<Real>(calibration::roughness_at_a_body);
     const Vec3 centre = cell.centre() + leaf.shift;
     std::array<BodyMask, grades> served{};
-    for (std::size_t first = 0; first < leaf.bodies.count; first += lanes<Real>) {
+    for (BodyMask rest = meeting.chosen; rest != 0;) {
+      const std::size_t first = take_vector<Real>(rest);
       const BodyLanes<Real> lane(rules, leaf, meeting.chosen, first, centre);
       const auto verdict = acceptance_criterion<C, Real>(rules, lane.separation, lane.side, b);
       REACTIO_UNROLL
@@ -165,7 +166,7 @@ void add(const Real* values, std::size_t count, Real* sums) {
 
 template <class Real>
 RoughField rough_field(const Balls<Real>& balls, const std::array<Real, 3>& at, Real softening) {
-  Vecs<Real, 6> sums;
+  Vecs<Real, 5> sums;
   clear<Real>(sums);
   for (std::size_t j = 0; j < balls.count; j += lanes<Real>) {
     const Vecs<Real, 3> r{load(balls.x + j) - splat<Real>(at[0]),
@@ -182,12 +183,11 @@ RoughField rough_field(const Balls<Real>& balls, const std::array<Real, 3>& at, 
       sums[k] = hn::MulAdd(gradient, r[k], sums[k]);
     }
     sums[3] = sums[3] + potential;
-    sums[4] = hn::MulAdd(potential, inverse, sums[4]);
-    sums[5] = sums[5] + gradient;
+    sums[4] = sums[4] + gradient;
   }
-  std::array<Real, round_up(6, lanes<Real>)> total;
-  store_sums<6>(sums.data(), total.data());
-  return {length({total[0], total[1], total[2]}), total[3], total[4], total[5]};
+  std::array<Real, round_up(5, lanes<Real>)> total;
+  store_sums<5>(sums.data(), total.data());
+  return {length({total[0], total[1], total[2]}), total[3], total[4]};
 }
 
 template <Case C, class Real>

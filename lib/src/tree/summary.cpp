@@ -68,16 +68,14 @@ Shape shape_of(const Rules& rules, const Node<Real>& node, const Real* moments) 
 }
 
 /// The neglected multipoles are guessed from how far out the mass lies, and from the quadrupole:
-/// a cell that is uneven at one order is so at the next. A block of a lattice has no quadrupole,
-/// but its corners remain, alike in every cell: hence the floor.
+/// a cell that is uneven at one order is so at the next.
 template <class Real>
 void set_roughness(const Rules& rules, const Real* moments, Node<Real>& node) {
   const Shape shape = shape_of(rules, node, moments);
+  using namespace calibration;
   node.roughness = static_cast<Real>(
-      std::max((calibration::rough_trace + calibration::rough_noise / std::sqrt(node.population)) *
-                       shape.trace +
-                   calibration::rough_quadrupole * shape.quadrupole(),
-               calibration::rough_floor * shape.trace));
+      std::max(roughness_per_trace * shape.trace + roughness_per_quadrupole * shape.quadrupole(),
+               least_roughness * shape.trace));
 }
 
 }  // namespace
