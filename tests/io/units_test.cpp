@@ -97,10 +97,10 @@ TEST_F(TableUnits, CommentsGiveG) {
         "# A disc, in units of kpc, 10^10 Msun and km/s",
         "# Positions are in kpc from the centre, velocities in km/s. Masses in 1e10 Msun.",
         "# length unit: kpc\n# mass_unit = 1e10 Msun\n# Unit of velocity: km/s",
-        "# UnitLength_in_cm = 3.0856775814913673e21\n# UnitMass_in_g = 1.988409870698e43\n"
-        "# UnitVelocity_in_cm_per_s = 1e5",
-        "#Units: Masses in 1e10 Msun / h\n#Units: Positions in kpc / h (comoving)\n"
-        "#Units: Velocities in km / s (physical, peculiar)",
+        ("# UnitLength_in_cm = 3.0856775814913673e21\n# UnitMass_in_g = 1.988409870698e43\n"
+         "# UnitVelocity_in_cm_per_s = 1e5"),
+        ("#Units: Masses in 1e10 Msun / h\n#Units: Positions in kpc / h (comoving)\n"
+         "#Units: Velocities in km / s (physical, peculiar)"),
         "# x, y, z: position [kpc]\n# vx, vy, vz: velocity [km/s]\n# m: mass [1e10 Msun]"}) {
     expect_G(G_kpc_1e10_kms,
              {comment + "\n" + names + commas, "#" + names + "\n" + comment + commas});

@@ -13,38 +13,40 @@ constexpr double parsec = 3.0856775814913673e18;
 constexpr double solar_mass = 1.988409870698051e33;  // The IAU's nominal GM over CODATA's G.
 constexpr double year = 3.15576e7;                   // Julian
 
+namespace base {
 enum Base { length, mass, time, hubble, number };
+}
 
 struct Factor {
-  Base base;
+  base::Base base;
   double cgs;
   std::string_view spellings{};  ///< Between spaces.
 };
 
 constexpr Factor factors[] = {
-    {length, 1, " cm centimeter centimetre "},
-    {length, 1e2, " m meter metre "},
-    {length, 1e5, " km kilometer kilometre "},
-    {length, 6.957e10, " rsun rsol solrad "},
-    {length, 1.495978707e13, " au "},
-    {length, 9.4607304725808e17, " ly lyr lightyear "},
-    {length, parsec, " pc parsec "},
-    {length, 1e3 * parsec, " kpc ckpc pkpc kiloparsec "},
-    {length, 3.0856775814913673e24, " mpc cmpc pmpc megaparsec "},
-    {length, 1e9 * parsec, " gpc "},
-    {mass, 1, " g gram "},
-    {mass, 1e3, " kg kilogram "},
-    {mass, 5.972167867791379e27, " mearth earthmass "},
-    {mass, 1.8981245973360505e30, " mjup mjupiter jupitermass "},
-    {mass, solar_mass, " msun msol msolar mo solmass solarmass solarmasses "},
-    {time, 1, " s sec second "},
-    {time, 86400, " d day "},
-    {time, year, " yr year "},
-    {time, 1e3 * year, " kyr "},
-    {time, 1e6 * year, " myr "},
-    {time, 1e9 * year, " gyr "},
-    {hubble, 1, " h "},
-    {number, 1, " comoving physical proper peculiar "},
+    {base::length, 1, " cm centimeter centimetre "},
+    {base::length, 1e2, " m meter metre "},
+    {base::length, 1e5, " km kilometer kilometre "},
+    {base::length, 6.957e10, " rsun rsol solrad "},
+    {base::length, 1.495978707e13, " au "},
+    {base::length, 9.4607304725808e17, " ly lyr lightyear "},
+    {base::length, parsec, " pc parsec "},
+    {base::length, 1e3 * parsec, " kpc ckpc pkpc kiloparsec "},
+    {base::length, 3.0856775814913673e24, " mpc cmpc pmpc megaparsec "},
+    {base::length, 1e9 * parsec, " gpc "},
+    {base::mass, 1, " g gram "},
+    {base::mass, 1e3, " kg kilogram "},
+    {base::mass, 5.972167867791379e27, " mearth earthmass "},
+    {base::mass, 1.8981245973360505e30, " mjup mjupiter jupitermass "},
+    {base::mass, solar_mass, " msun msol msolar mo solmass solarmass solarmasses "},
+    {base::time, 1, " s sec second "},
+    {base::time, 86400, " d day "},
+    {base::time, year, " yr year "},
+    {base::time, 1e3 * year, " kyr "},
+    {base::time, 1e6 * year, " myr "},
+    {base::time, 1e9 * year, " gyr "},
+    {base::hubble, 1, " h "},
+    {base::number, 1, " comoving physical proper peculiar "},
 };
 
 /// In lower case, without TeX's markup and without letters beyond ASCII.
@@ -115,7 +117,7 @@ std::optional<Factor> take_factor(std::string_view& text) {
     return std::nullopt;
   }
   text.remove_prefix(end - text.data());
-  return Factor{number, value};
+  return Factor{base::number, value};
 }
 
 /// "^-1", "^(10)", "+10" or "2"; one if there is none.
@@ -167,17 +169,18 @@ std::optional<Unit> parse_unit(std::string_view text) {
     const int power = std::exchange(divides, false) ? -*exponent : *exponent;
     powers[factor->base] += power;
     // A time can only divide. Headings drop the stroke, as in "km_s".
-    values[factor->base] *= std::pow(factor->cgs, factor->base == time ? std::abs(power) : power);
+    values[factor->base] *=
+        std::pow(factor->cgs, factor->base == base::time ? std::abs(power) : power);
   }
-  const double cgs = values[number] * values[length] * values[mass];
-  const std::array dimensions{powers[length], powers[mass], powers[time]};
-  Unit unit{Quantity::length, cgs, powers[hubble]};
+  const double cgs = values[base::number] * values[base::length] * values[base::mass];
+  const std::array dimensions{powers[base::length], powers[base::mass], powers[base::time]};
+  Unit unit{Quantity::length, cgs, powers[base::hubble]};
   if (dimensions == std::array{0, 1, 0}) {
     unit.quantity = Quantity::mass;
   } else if (dimensions == std::array{1, 0, -1} || dimensions == std::array{1, 0, 1}) {
-    unit = {Quantity::velocity, cgs / values[time], powers[hubble]};
+    unit = {Quantity::velocity, cgs / values[base::time], powers[base::hubble]};
   } else if (dimensions == std::array{0, 0, 1}) {
-    unit = {Quantity::time, cgs * values[time], powers[hubble]};
+    unit = {Quantity::time, cgs * values[base::time], powers[base::hubble]};
   } else if (dimensions != std::array{1, 0, 0}) {
     return std::nullopt;
   }

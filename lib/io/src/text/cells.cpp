@@ -7,7 +7,6 @@
 namespace reactio::io {
 namespace {
 
-constexpr std::size_t npos = std::string_view::npos;
 constexpr std::size_t max_number_length = 1100;  // Any double, written out in full.
 
 /// DOS ends a file with Ctrl-Z.

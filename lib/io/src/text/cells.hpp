@@ -12,6 +12,8 @@
 
 namespace reactio::io {
 
+inline constexpr std::size_t npos = std::string_view::npos;
+
 enum class DecimalMark { point, comma, either };
 
 struct Dialect {

@@ -90,8 +90,8 @@ std::string_view unit_in_brackets(std::string_view text) {
     i = std::min(text.find_first_of("[({<])}>", i), text.size() - 1);
     if (std::string_view("[({<").find(text[i]) != std::string_view::npos) {
       begin = depth++ == 0 ? i + 1 : begin;
-    } else if (depth > 0 && --depth == 0) {
-      found = trim(text.substr(begin, i - begin));
+    } else if (depth > 0) {
+      found = --depth == 0 ? trim(text.substr(begin, i - begin)) : found;
     }
   }
   return found;

@@ -9,8 +9,6 @@
 namespace reactio::io {
 namespace {
 
-constexpr std::size_t npos = std::string_view::npos;
-
 void add(Descriptions& found, const SampleLine& line, std::string_view name,
          std::string_view unit) {
   found.lines = {found.headings.empty() ? &line : found.lines.data(), &line + 1};

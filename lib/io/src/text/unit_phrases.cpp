@@ -9,8 +9,6 @@
 namespace reactio::io {
 namespace {
 
-constexpr std::size_t npos = std::string_view::npos;
-
 bool is_among(std::string_view word, std::string_view words) {
   return words.find(fmt::format(" {} ", word)) != npos;
 }
