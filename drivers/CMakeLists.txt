@@ -40,7 +40,8 @@ add_executable(reactio_command
   command/run/settings.cpp
   command/run/state.cpp
   command/run/toml.cpp)
-set_target_properties(reactio_command PROPERTIES OUTPUT_NAME reactio)
+set_target_properties(reactio_command PROPERTIES
+  OUTPUT_NAME reactio UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
 target_link_libraries(reactio_command PRIVATE
   reactio::io reactio_models reactio_simulation
   CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)

@@ -57,6 +57,7 @@ target_include_directories(reactio_io
   PUBLIC include ${PROJECT_SOURCE_DIR}/lib/include
   PRIVATE src)
 target_include_directories(reactio_io SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR})
+set_target_properties(reactio_io PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
 target_compile_features(reactio_io PUBLIC cxx_std_20)
 target_link_libraries(reactio_io PUBLIC MPI::MPI_CXX PRIVATE HDF5::HDF5 fmt::fmt)
 
