@@ -4,6 +4,7 @@ add_subdirectory(support)
 add_subdirectory(unit)
 
 add_subdirectory(solver)
+add_subdirectory(periodic)
 
 if(REACTIO_BUILD_DRIVERS)
   add_subdirectory(io)

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <sstream>
+#include <utility>
 
 #include "command/files.hpp"
 #include "reactio/error.hpp"
@@ -15,6 +16,8 @@ namespace {
 /// Of 2K/|W|, which is 1 in equilibrium and 2 at the edge of being bound.
 constexpr double least_plausible_virial_ratio = 1e-3;
 constexpr double most_plausible_virial_ratio = 30;
+/// Files may keep the side of a box in single precision.
+constexpr double same_side = 1e-6;
 
 template <class Enum>
 Enum choice(const Arguments& arguments, const std::string& name, Enum (*parse)(std::string_view),
@@ -24,6 +27,11 @@ Enum choice(const Arguments& arguments, const std::string& name, Enum (*parse)(s
   } catch (const Error& error) {
     throw UsageError(error.what());
   }
+}
+
+std::string sides_of(const io::Vec3& box) {
+  return box[0] == box[1] && box[0] == box[2] ? fmt::format("{}", box[0])
+                                              : fmt::format("{},{},{}", box[0], box[1], box[2]);
 }
 
 std::string counted(int count, const char* noun) {
@@ -41,6 +49,7 @@ Parameters force_parameters() {
       {"precision", "P", "auto, mixed or double [auto]"},
       {"kernel", "K", "Softening kernel: plummer, p1, biweight or spline [plummer]"},
       {"softening", "EPS", "Plummer-equivalent length; 'file'; or by type, as in 1=0.4,2=0.2 [0]"},
+      {"box", "L", "Periodic box: L; LX,LY,LZ, where 0 leaves an axis open; or 'file' [isolated]"},
       {"G", "X", "Newton's constant [from the file's units, else 1]"},
       {.name = "self-check",
        .value = "",
@@ -70,6 +79,62 @@ ForceSettings::ForceSettings(const Arguments& arguments) {
     G_source_ = "as given";
   }
   parse_softening(arguments);
+  parse_box(arguments);
+}
+
+void ForceSettings::parse_box(const Arguments& arguments) {
+  const auto text = arguments.keyword("box");
+  box_given_ = text.has_value();
+  box_from_file_ = text == "file";
+  if (!box_given_ || box_from_file_) {
+    return;
+  }
+  std::vector<double> sides;
+  std::istringstream list(*text + ',');
+  for (std::string item; std::getline(list, item, ',');) {
+    std::erase(item, ' ');
+    sides.push_back(to_number(item).value_or(-1));
+  }
+  if ((sides.size() != 1 && sides.size() != 3) || std::ranges::min(sides) < 0) {
+    arguments.reject("box", "a length, three lengths as in 50,50,0, or 'file'");
+  }
+  sides.resize(3, sides[0]);
+  std::ranges::copy(sides, options_.box.begin());
+}
+
+void ForceSettings::settle_box(Session& session, io::Snapshot& snapshot) {
+  io::Header& header = snapshot.header;
+  const double size = header.box_size;
+  const io::Vec3 in_file = header.box_sides.value_or(io::Vec3{size, size, size});
+  if (std::exchange(box_from_file_, false)) {
+    if (!(std::ranges::min(in_file) > 0)) {
+      throw Error(ErrorKind::bad_input,
+                  fmt::format("--box file: {} does not give the size of a box; give --box L",
+                              snapshot.origin.files.at(0).string()));
+    }
+    options_.box = in_file;
+  }
+  if (!box_given_) {
+    warn_of_isolation(session, header);
+  }
+  if (!is_periodic()) {
+    return;
+  }
+  const auto agree = [](double ours, double theirs) {
+    return ours == 0 || std::abs(ours - theirs) <= same_side * ours;
+  };
+  if ((header.periodic || header.cosmology) && size > 0 &&
+      !std::ranges::equal(options_.box, in_file, agree)) {
+    session.warn({fmt::format("--box is {}, but the file's box is {}", sides_of(options_.box),
+                              sides_of(in_file))});
+  }
+  // A header cannot say that an axis is open. The recorded options do.
+  header.periodic = has_three_periods();
+  if (header.periodic) {
+    header.box_size = std::ranges::max(options_.box);
+    const bool is_cube = std::ranges::min(options_.box) == header.box_size;
+    header.box_sides = is_cube ? std::nullopt : std::optional(options_.box);
+  }
 }
 
 void ForceSettings::parse_softening(const Arguments& arguments) {
@@ -97,7 +162,7 @@ void ForceSettings::parse_softening(const Arguments& arguments) {
 
 void ForceSettings::adapt_to(Session& session, io::Snapshot& snapshot) {
   cosmological_ = snapshot.header.cosmology.has_value();
-  warn_of_isolation(session, snapshot.header);
+  settle_box(session, snapshot);
   if (softening_from_file()) {
     warn_of_file_softening(session, snapshot.origin);
   }
@@ -137,8 +202,8 @@ std::optional<std::vector<double>> ForceSettings::lengths(const io::Snapshot& sn
 
 std::optional<std::string> ForceSettings::virial_warning(double internal_kinetic_energy,
                                                          double potential_energy) const {
-  // A cold start says nothing of G, and nor do the peculiar velocities of an expanding box.
-  if (internal_kinetic_energy == 0 || potential_energy == 0 || cosmological_) {
+  // A cold start says nothing of G. Nor does a box, whose potential has another zero.
+  if (internal_kinetic_energy == 0 || potential_energy == 0 || cosmological_ || is_periodic()) {
     return std::nullopt;
   }
   const double ratio = 2 * internal_kinetic_energy / std::abs(potential_energy);
@@ -167,6 +232,9 @@ void ForceSettings::describe(const Session& session, const Report& report) const
       softening_.empty() ? fmt::format("{}", options_.softening) : softening_;
   session.row("softening",
               length == "0" ? "none" : fmt::format("{} ({})", length, name(options_.kernel)));
+  if (is_periodic()) {
+    session.row("periodic box", sides_of(options_.box));
+  }
   session.row("G", fmt::format("{:.9g} ({})", options_.G, G_source_));
 }
 
@@ -186,6 +254,13 @@ Record ForceSettings::record() const {
   }
   if (!softening_.empty()) {
     record["softening"] = softening_;
+  }
+  if (box_from_file_) {
+    record["box"] = std::string("file");
+  } else if (is_periodic() && std::ranges::min(options_.box) == std::ranges::max(options_.box)) {
+    record["box"] = options_.box[0];
+  } else if (is_periodic()) {
+    record["box"] = sides_of(options_.box);
   }
   if (!options_.vector_target.empty()) {
     record["vector-target"] = options_.vector_target;

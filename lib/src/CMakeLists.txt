@@ -11,9 +11,12 @@ add_library(reactio_internal OBJECT
   domain/seed_bins.cpp
   domain/input.cpp
   domain/partition.cpp
+  engine/box_evaluation.cpp
+  engine/box_settings.cpp
   engine/check.cpp
   engine/distributed_tree.cpp
   engine/direct.cpp
+  engine/direct_in_box.cpp
   engine/reporting.cpp
   engine/scheduler.cpp
   engine/self_check.cpp
@@ -30,6 +33,14 @@ add_library(reactio_internal OBJECT
   kernels/near_field.cpp
   kernels/walk_kernels.cpp
   options.cpp
+  periodic/box.cpp
+  periodic/ewald.cpp
+  periodic/far_images.cpp
+  periodic/harmonic_kernels.cpp
+  periodic/harmonics.cpp
+  periodic/long_range.cpp
+  periodic/pilot.cpp
+  periodic/rough_field.cpp
   solver.cpp
   support/fork.cpp
   tree/builder.cpp
@@ -50,7 +61,7 @@ endif()
 
 # Highway includes these files again for each vector target, so each must stand alone.
 set_source_files_properties(kernels/body_kernels.cpp kernels/near_field.cpp kernels/walk_kernels.cpp
-  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  periodic/harmonic_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(kernels/near_field.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 
 # One copy of kernels/expansions.cpp for each group of orders, the slowest to compile first.

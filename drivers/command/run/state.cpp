@@ -52,7 +52,7 @@ RunState state_from_input(Session& session, RunSettings& settings, io::Snapshot 
   const double time = snapshot.header.time;
   RunState state{.header = snapshot.header, .clock = {time, settings.dt, time}};
   state.header.cosmology.reset();  // From here on, the time is no scale factor.
-  state.header.periodic = false;
+  state.header.periodic = settings.forces.has_three_periods();
 
   io::collectively(session.comm(), [&] {
     const std::size_t count = snapshot.size();

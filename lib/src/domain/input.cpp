@@ -198,6 +198,12 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
   found.most_softening = found.bounds.high[3] * scale_per_length(options.kernel);
   found.bounds.low[3] = found.least_softening * softening_stretch;
   found.bounds.high[3] = found.most_softening * softening_stretch;
+  for (std::size_t k = 0; found.bodies > 0 && k < 3; ++k) {
+    if (options.box[k] > 0) {
+      found.bounds.low[k] = 0;
+      found.bounds.high[k] = std::nextafter(options.box[k], 0.0);
+    }
+  }
   found.has_demands = sums[2] > 0;
   found.active = found.bodies - sums[7];
   found.has_inactive = sums[7] > 0;
@@ -211,6 +217,8 @@ Input::Input(const Options& options, const Bodies& bodies, RecordFormat record_f
              const Units& units)
     : format(record_format),
       bodies_(bodies),
+      periods_(options.box),
+      is_periodic_(options.box != Vec3{}),
       origin_(units.origin),
       length_(std::ldexp(1.0, units.length_exponent)),
       mass_(std::ldexp(1.0, units.mass_exponent)),

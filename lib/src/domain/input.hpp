@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "domain/communicator.hpp"
+#include "periodic/box.hpp"
 #include "reactio/reactio.hpp"
 #include "support/team.hpp"
 #include "tree/records.hpp"
@@ -14,7 +15,7 @@ namespace reactio::detail {
 /// What all ranks' arrays hold, taken together. Lengths are in the caller's units.
 struct Survey {
   std::uint64_t bodies = 0;
-  Bounds<4> bounds;  ///< Of the bodies' places.
+  Bounds<4> bounds;  ///< Of the bodies' places; along a periodic axis, of all that there can be.
   double most_mass = 0;
   double least_mass = 0;       ///< The least above zero.
   double least_softening = 0;  ///< As scales h.
@@ -47,8 +48,8 @@ class Input {
 
   /// In the caller's units.
   [[nodiscard]] Place place(std::size_t i) const {
-    return {bodies_.position.get(i, 0), bodies_.position.get(i, 1), bodies_.position.get(i, 2),
-            format.has_softening ? softening(i) * softening_stretch : 0};
+    const Vec3 x = position(i);
+    return {x[0], x[1], x[2], format.has_softening ? softening(i) * softening_stretch : 0};
   }
 
   template <class Visit>
@@ -63,8 +64,9 @@ class Input {
   void write_record(std::size_t i, double* record) const {
     // Adding and taking away a tiny number drops differences that no frame could resolve.
     constexpr double tiny = 0x1p-300;
+    const Vec3 x = position(i);
     for (std::size_t k = 0; k < 3; ++k) {
-      record[k] = ((bodies_.position.get(i, k) - origin_[k]) * length_ + tiny) - tiny;
+      record[k] = ((x[k] - origin_[k]) * length_ + tiny) - tiny;
     }
     record[3] = bodies_.mass.get(i) * mass_;
     if (format.has_softening) {
@@ -76,6 +78,14 @@ class Input {
   }
 
  private:
+  [[nodiscard]] Vec3 position(std::size_t i) const {
+    const Vec3 x{bodies_.position.get(i, 0), bodies_.position.get(i, 1),
+                 bodies_.position.get(i, 2)};
+    return is_periodic_
+               ? Vec3{wrap(x[0], periods_[0]), wrap(x[1], periods_[1]), wrap(x[2], periods_[2])}
+               : x;
+  }
+
   [[nodiscard]] double softening(std::size_t i) const {
     return bodies_.softening.get(i) * scale_per_length_;
   }
@@ -93,6 +103,8 @@ class Input {
   }
 
   Bodies bodies_;
+  Vec3 periods_;
+  bool is_periodic_;
   Vec3 origin_;
   double length_;
   double mass_;

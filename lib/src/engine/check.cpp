@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "engine/settings.hpp"
+#include "periodic/ewald.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -80,6 +81,36 @@ std::vector<double> sum_pulls(const Context& context, const Rules& rules, const 
   return pulls;
 }
 
+/// The same in a periodic box.
+std::vector<double> sum_pulls_in_box(const Context& context, const PeriodicBox& box,
+                                     const Input& input, std::span<const double> samples) {
+  constexpr std::size_t batch = 4096;
+  const auto body_of = [](const double* record) {
+    return PointMass{{record[0], record[1], record[2]}, record[3], record[4]};
+  };
+  EwaldSum ewald(box, context.options.kernel);
+  std::vector<PointField> fields(samples.size() / sample_width);
+  std::vector<double> pulls(field_width * fields.size());
+  std::vector<PointMass> sources;
+  for (std::size_t first = 0; first < input.count(); first += batch) {
+    sources.clear();
+    for (std::size_t i = first; i < std::min(first + batch, input.count()); ++i) {
+      std::array<double, record_width> record{};
+      input.write_record(i, record.data());
+      sources.push_back(body_of(record.data()));
+    }
+    ewald.absorb(context.team, sources);
+    context.team.run(fields.size(), [&](std::size_t s, std::size_t) {
+      ewald.add_pairs(body_of(&samples[s * sample_width]), sources, nullptr, fields[s]);
+    });
+  }
+  context.team.run(fields.size(), [&](std::size_t s, std::size_t) {
+    ewald.add_waves(body_of(&samples[s * sample_width]).position, fields[s]);
+    std::copy_n(fields[s].begin(), field_width, &pulls[field_width * s]);
+  });
+  return pulls;
+}
+
 double pull_in(const double* field) { return std::hypot(field[1], field[2], field[3]); }
 
 double median_pull(std::span<const double> fields) {
@@ -98,18 +129,20 @@ bool cancels(const double* field, double median, double total_mass) {
   return pull_in(field) <= least_share * std::min(median, field[0] * field[0] / total_mass);
 }
 
+/// Errors are relative to the `floor` where the pull is less.
 ErrorEstimate compare(std::span<const double> samples, std::span<const double> pulls,
-                      double total_mass, double factor) {
+                      double total_mass, double floor, double factor) {
   const double median = median_pull(pulls);
   std::vector<double> errors;
   for (std::size_t i = 0; field_width * i < pulls.size(); ++i) {
     const double* given = &samples[i * sample_width + record_width];
     const double* field = &pulls[field_width * i];
     const Vec3 exact{field[1] * factor, field[2] * factor, field[3] * factor};
-    const double size = std::hypot(exact[0], exact[1], exact[2]);
+    const double size =
+        std::max(std::hypot(exact[0], exact[1], exact[2]), floor * std::abs(factor));
     const double error = std::hypot(given[0] - exact[0], given[1] - exact[1], given[2] - exact[2]);
     // Against no force at all, an error has no relative size.
-    if (error == 0 || (size > 0 && !cancels(field, median, total_mass))) {
+    if (error == 0 || (size > 0 && (floor > 0 || !cancels(field, median, total_mass)))) {
       errors.push_back(error == 0 ? 0 : error / size);
     }
   }
@@ -174,7 +207,10 @@ ErrorEstimate check_sample(const Context& context, const Bodies& given, const Ve
   });
   comm.sum(samples);
   std::vector<double> pulls;
-  comm.together([&] { pulls = sum_pulls(context, settings.rules, input, samples); });
+  comm.together([&] {
+    pulls = settings.box ? sum_pulls_in_box(context, settings.box, input, samples)
+                         : sum_pulls(context, settings.rules, input, samples);
+  });
   comm.sum(pulls);
   std::array<double, 1> total_mass{};
   for (std::size_t i = 0; i < bodies.count; ++i) {
@@ -182,8 +218,10 @@ ErrorEstimate check_sample(const Context& context, const Bodies& given, const Ve
   }
   comm.sum(total_mass);
   ErrorEstimate estimate;
-  comm.together(
-      [&] { estimate = compare(samples, pulls, total_mass[0], settings.units.field(exact.G, 1)); });
+  comm.together([&] {
+    estimate = compare(samples, pulls, total_mass[0], settings.box.force_floor(total_mass[0]),
+                       settings.units.field(exact.G, 1));
+  });
   return estimate;
 }
 

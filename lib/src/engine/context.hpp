@@ -27,6 +27,16 @@ struct CallLog {
   /// Charges the time since the last charge to a phase.
   void charge(double Phases::* phase) { phases.*phase += clock.lap(); }
 
+  /// Charges to one phase all the time since the phases stood at `before`.
+  void charge_since(const Phases& before, double Phases::* phase) {
+    const auto total = [](const Phases& p) {
+      return p.partition + p.build + p.estimate + p.exchange + p.interact + p.collect + p.deliver;
+    };
+    const double spent = total(phases) - total(before) + clock.lap();
+    phases = before;
+    phases.*phase += spent;
+  }
+
   Stopwatch clock;
   DeferredError deferred;
   Phases phases;
@@ -34,6 +44,7 @@ struct CallLog {
   ErrorEstimate self_check;
   std::vector<std::uint64_t> task_work;  ///< By patch; 0 for the tasks of other ranks.
   std::vector<TopPatch> patches;         ///< A copy, made while a failure can still be shared.
+  int order = 0;                         ///< If a box chose another than the settings'.
   std::uint64_t work = 0;
   std::uint64_t coincident_bodies = 0;
   std::uint64_t bodies_moved = 0;

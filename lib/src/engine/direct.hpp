@@ -4,10 +4,15 @@
 
 #include "engine/context.hpp"
 #include "interact/dual_tree.hpp"
+#include "periodic/box.hpp"
 
 namespace reactio::detail {
 
 /// Collective. Completes the sinks' sums, or leaves its error in the log.
 void sum_directly(const Context& context, const DualTree<double>& trees, CallLog& log);
+
+/// The same in a periodic box, by Ewald's method.
+void sum_in_box(const Context& context, const PeriodicBox& box, const DualTree<double>& trees,
+                CallLog& log);
 
 }  // namespace reactio::detail

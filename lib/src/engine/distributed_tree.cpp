@@ -86,22 +86,46 @@ void DistributedTree<Real>::share_patches(std::size_t record_bytes, CallLog& log
 }
 
 template <class Real>
+std::span<const double> DistributedTree<Real>::gather(
+    std::size_t width, CallLog& log, const std::function<void(std::size_t, double*)>& fill) {
+  const Assignment& assignment = partition_.assignment();
+  std::vector<double> own;
+  log.deferred.attempt([&] {
+    own.resize(assignment.owned() * width);
+    context_.team.run(assignment.owned(),
+                      [&](std::size_t p, std::size_t) { fill(p, &own[p * width]); });
+  });
+  share_patches(
+      width * sizeof(double), log,
+      [&](Index patch, Index) {
+        append(shared_, &own[(patch - assignment.begin()) * width], width);
+      },
+      [](Reader&, Index, Index) {});
+  return {reinterpret_cast<const double*>(shared_.data()), shared_.size() / sizeof(double)};
+}
+
+template <class Real>
 void DistributedTree<Real>::build(const Settings& settings, const Bodies& bodies,
                                   const Survey& survey, const WorkMap& work, bool share_tasks,
                                   CallLog& log) {
-  const Rules& rules = forest_.rules = settings.rules;
-  forest_.kernels = select_kernels<Real>(context_.target, rules);
+  const Rules& rules = settings.rules;
   forest_.all_active = !survey.has_inactive;
-  const RecordFormat format{rules.softening_varies, survey.has_demands};
-  partition_.distribute(context_.team, Input(context_.options, bodies, format, settings.units),
+  format_ = {rules.softening_varies, survey.has_demands};
+  partition_.distribute(context_.team, Input(context_.options, bodies, format_, settings.units),
                         survey,
                         {settings.patch_limit, rules.field_columns() * sizeof(Real), share_tasks},
                         work, log.deferred);
   log.bodies_moved = partition_.bodies_sent();
   log.charge(&Phases::partition);
+  grow(settings, log);
+}
 
+template <class Real>
+void DistributedTree<Real>::grow(const Settings& settings, CallLog& log) {
+  forest_.rules = settings.rules;
+  forest_.kernels = select_kernels<Real>(context_.target, settings.rules);
   log.deferred.attempt([&] {
-    builder_.build_patches(context_.team, partition_.top(), partition_.assignment(), format,
+    builder_.build_patches(context_.team, partition_.top(), partition_.assignment(), format_,
                            partition_.segments(), settings.leaf_size, forest_);
     log.work += forest_.records.size() * work_per_body;
   });
@@ -155,11 +179,11 @@ void DistributedTree<Real>::weigh(const Settings& settings, DistributedTree& sou
 
 template <class Real>
 bool DistributedTree<Real>::collect(const Settings& settings, const Survey& survey,
-                                    bool twins_interact, CallLog& log) {
+                                    const DualTree<Real>& trees, CallLog& log) {
   Collected collected;
   bool overflowed = false;
   log.deferred.attempt([&] {
-    collected = detail::collect(context_.team, view(), partition_.segments(), twins_interact);
+    collected = detail::collect(context_.team, trees, partition_.segments());
     log.coincident_bodies = collected.coincident_bodies;
     overflowed = !std::isfinite(collected.largest[0] + collected.largest[1] + collected.largest[2]);
     if (!(overflowed && settings.may_retry)) {
@@ -186,7 +210,10 @@ bool DistributedTree<Real>::collect(const Settings& settings, const Survey& surv
   log.charge(&Phases::collect);
   constexpr double promised = 0.99e-7;
   const double force = std::sqrt(net[0] * net[0] + net[1] * net[1] + net[2] * net[2]);
-  return !overflowed && (force <= promised * net[3] || survey.has_inactive);
+  // In a nearly uniform box, rounding goes with the pulls that cancel, not with what is left.
+  const double mass = forest_.nodes[0].mass;
+  const double cancelled = mass * settings.box.plane_pull(mass);
+  return !overflowed && (force <= promised * std::max(net[3], cancelled) || survey.has_inactive);
 }
 
 template <class Real>

@@ -1,8 +1,10 @@
 // One evaluation in one precision: its phases, in order. Every call is collective.
 #pragma once
 
+#include <optional>
 #include <type_traits>
 
+#include "engine/box_evaluation.hpp"
 #include "engine/direct.hpp"
 #include "engine/distributed_tree.hpp"
 #include "engine/scheduler.hpp"
@@ -26,7 +28,8 @@ class Engine {
         bodies_(context),
         sources_(context),
         points_(context),
-        scheduler_(context) {}
+        scheduler_(context),
+        long_range_(context.target) {}
 
   /// Returns the partition that it used, or null if it must be done again in double precision.
   Partition* compute(const Job& job, const WorkMap& work, CallLog& log) {
@@ -51,17 +54,25 @@ class Engine {
   }
 
   [[nodiscard]] std::size_t bytes() const {
-    return bytes_of(bodies_, sources_, points_, scheduler_);
+    return bytes_of(bodies_, sources_, points_, scheduler_, long_range_);
   }
 
  private:
   /// Tightens and repeats while the error is above the tolerance, as long as that helps.
   bool evaluate(const Job& job, Mode mode, DistributedTree<Real>& sinks,
                 DistributedTree<Real>& sources, CallLog& log) {
-    const DualTree<Real> trees{mode, sinks.view(), sources.view()};
+    DualTree<Real> trees{mode, sinks.view(), sources.view()};
     Settings settings = job.settings;
+    std::optional<BoxEvaluation<Real>> box;
+    if (settings.box && settings.method != Method::direct) {
+      trees.long_range = &long_range_;
+      if (!box.emplace(context_, trees, sinks, sources, scheduler_, log).estimate(settings)) {
+        return false;
+      }
+    }
     for (Repeats repeats;;) {
-      if (!sum_field(settings, job.survey, trees, sinks, sources, log)) {
+      box ? box->interact(settings) : interact(settings, trees, sinks, sources, log);
+      if (!sinks.collect(settings, job.survey, trees, log)) {
         return false;
       }
       if (!settings.checks_itself) {
@@ -83,15 +94,15 @@ class Engine {
     return true;
   }
 
-  bool sum_field(const Settings& settings, const Survey& survey, const DualTree<Real>& trees,
-                 DistributedTree<Real>& sinks, DistributedTree<Real>& sources, CallLog& log) {
+  void interact(const Settings& settings, const DualTree<Real>& trees, DistributedTree<Real>& sinks,
+                DistributedTree<Real>& sources, CallLog& log) {
     sinks.weigh(settings, sources, log);
     if (settings.method != Method::direct) {
       scheduler_.interact(settings, trees, log);
     } else if constexpr (std::is_same_v<Real, double>) {
-      sum_directly(context_, trees, log);
+      settings.box ? sum_in_box(context_, settings.box, trees, log)
+                   : sum_directly(context_, trees, log);
     }
-    return sinks.collect(settings, survey, trees.mode != Mode::field, log);
   }
 
   const Context& context_;
@@ -99,6 +110,7 @@ class Engine {
   DistributedTree<Real> sources_;
   DistributedTree<Real> points_;
   Scheduler<Real> scheduler_;
+  LongRange long_range_;
 };
 
 }  // namespace reactio::detail

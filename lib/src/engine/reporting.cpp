@@ -32,7 +32,7 @@ Report make_report(const Context& context, const Settings& settings, std::uint64
   report.ranks = comm.size();
   report.threads = static_cast<int>(most[1]);
   report.vector_target = target_name(context.target);
-  report.order = settings.rules.theta > 0 ? settings.rules.order : 0;
+  report.order = settings.rules.theta > 0 ? std::max(settings.rules.order, log.order) : 0;
   report.precision = settings.mixed ? Precision::mixed : Precision::full;
   report.seconds = most[0];
   for (std::size_t i = 0; i < phases.size(); ++i) {

@@ -8,16 +8,19 @@
 #include "interact/probe_walker.hpp"
 #include "interact/sampling.hpp"
 #include "kernels/calibration.hpp"
+#include "periodic/calibration.hpp"
+#include "periodic/image_walker.hpp"
 
 namespace reactio::detail {
 namespace {
 
 using Pull = std::array<std::uint64_t, 3>;
 
-double usual_samples(std::uint64_t active) {
+double usual_samples(std::uint64_t active, bool in_box) {
   using namespace calibration;
-  return std::clamp(samples_per_root * std::sqrt(static_cast<double>(active)), least_samples,
-                    most_samples);
+  const double samples = std::clamp(samples_per_root * std::sqrt(static_cast<double>(active)),
+                                    least_samples, most_samples);
+  return in_box ? samples * box_sample_share : samples;
 }
 
 /// Collective. Every rank's samples, in the order of the curve.
@@ -39,7 +42,8 @@ template <class Real>
 class Reference {
  public:
   Reference(const Context& context, const Survey& survey, const DualTree<Real>& trees)
-      : team_(context.team),
+      : comm_(context.comm),
+        team_(context.team),
         trees_(trees),
         rules_(trees.rules()),
         has_previous_(survey.has_previous),
@@ -54,7 +58,9 @@ class Reference {
   [[nodiscard]] std::vector<Pull> own_shares(std::span<const Sample> samples) const {
     std::vector<Probe<Real>> probes(samples.size());
     std::ranges::transform(samples, probes.begin(), [&](const Sample& s) { return probe_for(s); });
-    if (trees_.sources.forest.nodes[0].population <= calibration::most_to_sum_directly) {
+    if (trees_.long_range != nullptr) {
+      walk_images(probes);
+    } else if (trees_.sources.forest.nodes[0].population <= calibration::most_to_sum_directly) {
       sum_directly(probes);
     } else {
       walk(probes);
@@ -83,6 +89,14 @@ class Reference {
     });
   }
 
+  void walk_images(std::vector<Probe<Real>>& probes) const {
+    std::vector<ImageWalker<Real>> walkers(team_.size());
+    team_.run(probes.size(), [&](std::size_t i, std::size_t thread) {
+      const bool has_turn = std::cmp_equal(i % comm_.size(), comm_.rank());
+      walkers[thread].walk(rules_, trees_, has_turn, probes[i]);
+    });
+  }
+
   void sum_directly(std::vector<Probe<Real>>& probes) const {
     const Forest<Real>& sources = trees_.sources.forest;
     std::vector<ProbeSums<Real>> sums(team_.size());
@@ -98,7 +112,8 @@ class Reference {
   }
 
   [[nodiscard]] double floor_of(const Sample& sample) const {
-    return sample.least_acceleration * (has_previous_ ? 1 : calibration::cancelled_share);
+    return std::max(sample.least_acceleration * (has_previous_ ? 1 : calibration::cancelled_share),
+                    trees_.long_range != nullptr ? trees_.long_range->force_floor() : 0);
   }
 
   [[nodiscard]] Probe<Real> probe_for(const Sample& sample) const {
@@ -116,6 +131,7 @@ class Reference {
     return probe;
   }
 
+  const Communicator& comm_;
   const Team& team_;
   const DualTree<Real>& trees_;
   Rules rules_;
@@ -127,9 +143,10 @@ template <class Real>
 ErrorEstimate measure_sample(const Context& context, const Survey& survey,
                              const DualTree<Real>& trees, double count, CallLog& log) {
   const double spacing = std::max(static_cast<double>(survey.active) / count, 1.0);
+  const bool doubt_estimates = !survey.has_previous && trees.long_range == nullptr;
   std::vector<Sample> samples;
   log.deferred.attempt(
-      [&] { samples = choose_samples(context.team, trees.sinks, spacing, !survey.has_previous); });
+      [&] { samples = choose_samples(context.team, trees.sinks, spacing, doubt_estimates); });
   samples = pool(context.comm, samples, log);
 
   const Reference<Real> reference(context, survey, trees);
@@ -153,7 +170,7 @@ template <class Real>
 ErrorEstimate measure_error(const Context& context, const Survey& survey,
                             const DualTree<Real>& trees, CallLog& log) {
   using namespace calibration;
-  const double count = usual_samples(survey.active);
+  const double count = usual_samples(survey.active, trees.long_range != nullptr);
   ErrorEstimate estimate = measure_sample(context, survey, trees, count, log);
   // A second look costs far less than a needless repeat.
   if (const double excess = estimate.percentile_99 / context.options.tolerance;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "engine/box_settings.hpp"
 #include "kernels/calibration.hpp"
 #include "kernels/softening.hpp"
 #include "kernels/tables.hpp"
@@ -57,6 +58,7 @@ void validate(const Options& o) {
   require(o.threads >= 0 && o.threads <= most_threads, "threads", o.threads,
           "must be from 0 (automatic) to " + text(most_threads));
   require(o.max_message_bytes > 0, "max_message_bytes", 0, "must be positive");
+  validate_box(o);
 }
 
 /// The targets that the option allows here.
@@ -75,7 +77,7 @@ Target allowed_targets(const std::string& wanted) {
 }
 
 void require_same(const Communicator& comm, const Options& o, Target allowed) {
-  const std::array<std::pair<const char*, double>, 12> values{{
+  const std::array<std::pair<const char*, double>, 15> values{{
       {"tolerance", o.tolerance},
       {"theta", o.theta.value_or(0)},
       {"order", o.order.value_or(0)},
@@ -88,6 +90,9 @@ void require_same(const Communicator& comm, const Options& o, Target allowed) {
       {"reproducible", o.reproducible},
       {"vector_target", o.vector_target.empty() ? 0 : static_cast<double>(allowed)},
       {"max_message_bytes", static_cast<double>(o.max_message_bytes)},
+      {"box", o.box[0]},
+      {"box", o.box[1]},
+      {"box", o.box[2]},
   }};
   std::array<double, 2 * values.size()> extremes{};
   for (std::size_t i = 0; i < values.size(); ++i) {
@@ -189,7 +194,11 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
   Settings settings;
   settings.method = options.method;
   settings.units = choose_units(survey);
-  settings.mixed = choose_mixed(options, survey);
+  settings.box = choose_box(options, survey, settings.units);
+  // Points in a box meet even the largest cells with the ordinary expansions, where floats fail.
+  const bool has_large_pulls =
+      settings.box && any_softening && options.precision != Precision::mixed;
+  settings.mixed = choose_mixed(options, survey) && !has_large_pulls;
   settings.patch_limit = patch_limit(survey.bodies);
 
   Rules& rules = settings.rules;
@@ -202,15 +211,15 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
                                    : std::max(options.tolerance * calibration::pair_error_share,
                                               calibration::least_pair_error);
 
-  const bool sums_all =
-      options.method == Method::direct || (!options.theta && survey.bodies <= few_bodies);
+  const bool sums_all = options.method == Method::direct ||
+                        (!options.theta && !settings.box && survey.bodies <= few_bodies);
   rules.order = sums_all ? min_order : choose_order(options);
   rules.error_controlled = !sums_all && !options.theta;
   settings.checks_itself = rules.error_controlled && options.self_check;
   const bool sparse = static_cast<double>(survey.active) <
                       calibration::sparse_share * static_cast<double>(survey.bodies);
   settings.mode = options.method != Method::mutual ? Mode::tree
-                  : sparse                         ? Mode::sparse
+                  : sparse && !settings.box        ? Mode::sparse
                                                    : Mode::mutual;
   rules.theta = sums_all ? 0 : options.theta.value_or(calibration::most_theta);
   settings.leaf_size = sums_all ? max_leaf_size : recipes[rules.order - min_order].leaf_size;
@@ -218,10 +227,13 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
   rules.order_step = rules.error_controlled && !rules.tidal ? 1 : 0;
   rules.threshold *= tune("thr", 1);
   settings.leaf_size = tune("leaf", settings.leaf_size);  // DEV
-  return settings;
+  return settings.box ? settings_in_box(options, settings) : settings;
 }
 
 Settings settings_for_points(Settings settings, const Survey& points) {
+  if (settings.box && points.bodies > 0) {
+    admit(points, settings.units, settings.box);
+  }
   Bounds<4> bounds = points.bounds;
   const Vec3& origin = settings.units.origin;
   bounds.include(Place{origin[0], origin[1], origin[2], 0});

@@ -21,6 +21,8 @@ struct Settings {
   bool may_retry = false;
   std::size_t leaf_size = 0;
   std::uint64_t patch_limit = 0;
+  PeriodicBox box;
+  bool has_residues = false;  ///< In a box: |a| is mostly far below the pulls that make it up.
 
   /// The time of a cell-cell and a cell-body interaction, in body-body interactions.
   [[nodiscard]] std::uint64_t work_of(const Interactions& counts) const;

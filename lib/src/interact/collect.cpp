@@ -4,8 +4,10 @@
 #include <cmath>
 #include <cstring>
 #include <limits>
+#include <optional>
 
 #include "kernels/softening.hpp"
+#include "periodic/long_range.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -23,8 +25,13 @@ class Collector {
  public:
   using Row = std::array<Real, Columns>;
 
-  NetForce collect_patch(Forest<Real>& forest, const LocalPatch& patch,
-                         std::span<const Segment> segments, bool twins_interact) {
+  NetForce collect_patch(const DualTree<Real>& trees, const LocalPatch& patch,
+                         std::span<const Segment> segments) {
+    Forest<Real>& forest = trees.sinks.forest;
+    const bool twins_interact = trees.mode != Mode::field;
+    if (trees.long_range != nullptr) {
+      long_range_ = trees.long_range->field_in(patch.root, Columns);
+    }
     rows_.clear();
     Row* rows = segments.size() == 1 ? reinterpret_cast<Row*>(segments[0].results)
                                      : rows_.extend(patch.records);
@@ -67,12 +74,15 @@ class Collector {
       return;
     }
     Real* field = &forest.sums[cell.field_at];
+    const std::size_t stride = forest.kernels.field_stride(cell.count);
     if (active) {
       forest.kernels.expansions.l2p(forest.rules, forest.nodes[index], &forest.sums[cell.locals_at],
                                     forest.run(index, field));
+      if (long_range_) {
+        add_long_range(forest.run(index, field), stride);
+      }
       forest.kernels.add_forces(forest.run(index, field), net_force_);
     }
-    const std::size_t stride = forest.kernels.field_stride(cell.count);
     for (std::size_t body = 0; body < cell.count; ++body) {
       Row row{};
       for (std::size_t c = 0; active && c < Columns; ++c) {
@@ -81,6 +91,18 @@ class Collector {
       do {
         rows[*next++ & ~merged] = row;
       } while (next != end && (*next & merged) != 0);
+    }
+  }
+
+  void add_long_range(BodyRun<Real> bodies, std::size_t stride) const {
+    LocalField::Values values;
+    long_range_->evaluate({bodies.columns, bodies.count}, values);
+    for (std::size_t c = 0; c < Columns; ++c) {
+      Real* column = bodies.field + c * stride;
+#pragma omp simd
+      for (std::size_t i = 0; i < bodies.count; ++i) {
+        column[i] = static_cast<Real>(column[i] + values[c * max_leaf_size + i]);
+      }
     }
   }
 
@@ -111,6 +133,7 @@ class Collector {
     poison_ = poison;
   }
 
+  std::optional<LocalField> long_range_;
   Buffer<Row> rows_;
   NetForce net_force_{};
   Row largest_{};
@@ -118,16 +141,17 @@ class Collector {
 };
 
 template <class Real, std::size_t Columns>
-Collected collect_patches(const Team& team, Forest<Real>& forest,
-                          std::span<const std::vector<Segment>> segments, bool twins_interact) {
+Collected collect_patches(const Team& team, const DualTree<Real>& trees,
+                          std::span<const std::vector<Segment>> segments) {
+  const Forest<Real>& forest = trees.sinks.forest;
+  const bool twins_interact = trees.mode != Mode::field;
   std::vector<Collector<Real, Columns>> collectors(team.size());
   Collected collected;
   collected.net_force.resize(forest.patches.size());
   team.run(forest.patches.size(), [&](std::size_t p, std::size_t thread) {
     const LocalPatch& patch = forest.patches[p];
     if (forest.nodes[patch.root].active()) {
-      collected.net_force[p] =
-          collectors[thread].collect_patch(forest, patch, segments[p], twins_interact);
+      collected.net_force[p] = collectors[thread].collect_patch(trees, patch, segments[p]);
     }
   });
   for (const auto& collector : collectors) {
@@ -144,8 +168,9 @@ Collected collect_patches(const Team& team, Forest<Real>& forest,
 }  // namespace
 
 template <class Real>
-Collected collect(const Team& team, const TreeView<Real>& sinks,
-                  std::span<const std::vector<Segment>> segments, bool twins_interact) {
+Collected collect(const Team& team, const DualTree<Real>& trees,
+                  std::span<const std::vector<Segment>> segments) {
+  const TreeView<Real>& sinks = trees.sinks;
   Forest<Real>& forest = sinks.forest;
   for (Index i = 0; i < sinks.top.cells.size(); ++i) {
     const TopCell& cell = sinks.top.cells[i];
@@ -153,13 +178,13 @@ Collected collect(const Team& team, const TreeView<Real>& sinks,
       l2l(forest, i);
     }
   }
-  return forest.rules.tidal ? collect_patches<Real, 10>(team, forest, segments, twins_interact)
-                            : collect_patches<Real, 4>(team, forest, segments, twins_interact);
+  return forest.rules.tidal ? collect_patches<Real, 10>(team, trees, segments)
+                            : collect_patches<Real, 4>(team, trees, segments);
 }
 
-template Collected collect(const Team&, const TreeView<float>&,
-                           std::span<const std::vector<Segment>>, bool);
-template Collected collect(const Team&, const TreeView<double>&,
-                           std::span<const std::vector<Segment>>, bool);
+template Collected collect(const Team&, const DualTree<float>&,
+                           std::span<const std::vector<Segment>>);
+template Collected collect(const Team&, const DualTree<double>&,
+                           std::span<const std::vector<Segment>>);
 
 }  // namespace reactio::detail

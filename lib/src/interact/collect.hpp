@@ -22,7 +22,7 @@ struct Collected {
 /// Each row has the rules' field columns, as `Real`s. Bodies at one point act on each other
 /// unless they are mere points.
 template <class Real>
-Collected collect(const Team& team, const TreeView<Real>& sinks,
-                  std::span<const std::vector<Segment>> segments, bool twins_interact);
+Collected collect(const Team& team, const DualTree<Real>& trees,
+                  std::span<const std::vector<Segment>> segments);
 
 }  // namespace reactio::detail

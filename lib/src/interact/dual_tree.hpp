@@ -8,6 +8,8 @@
 
 namespace reactio::detail {
 
+class LongRange;
+
 enum class Mode {
   mutual,  ///< Sinks and sources are one forest, and every interaction acts on both sides.
   field,   ///< The sinks are a forest of points, which act on nothing.
@@ -29,6 +31,7 @@ struct DualTree {
   Mode mode;
   TreeView<Real> sinks;
   TreeView<Real> sources;
+  LongRange* long_range = nullptr;  ///< In a periodic box, unless the sums are direct.
 
   [[nodiscard]] const Rules& rules() const { return sinks.forest.rules; }
   [[nodiscard]] const Kernels<Real>& kernels() const { return sinks.forest.kernels; }

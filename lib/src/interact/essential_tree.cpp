@@ -30,19 +30,19 @@ class Pruner {
 
   /// Calls deliver(borrower, write), where write(message) appends that borrower's part.
   template <class Deliver>
-  void prune(const Visits& visits, const Deliver& deliver) {
+  void prune(const Loan& loan, const Deliver& deliver) {
     const Assignment& work = trees_.sinks.assignment;
-    const Index patch = trees_.sources.top.cells[visits.cell].first_patch;
+    const Index patch = trees_.sources.top.cells[loan.cell].first_patch;
     // The rank that runs the patch's own task needs all of it.
     const int host = trees_.mode == Mode::mutual ? work.executor[patch] : work.rank;
     if (host != work.rank) {
-      open_all(visits.cell, opened_[host]);
+      open_all(loan.cell, opened_[host]);
     }
     visitors_.clear();
-    std::copy_if(
-        visits.patches.begin(), visits.patches.end(), std::back_inserter(visitors_),
-        [&](Index p) { return work.executor[p] != work.rank && work.executor[p] != host; });
-    follow(visits.cell, 0);
+    std::ranges::copy_if(loan.visitors, std::back_inserter(visitors_), [&](Displaced visitor) {
+      return work.executor[visitor.index] != work.rank && work.executor[visitor.index] != host;
+    });
+    follow(loan.cell, 0);
     const LocalPatch& own = forest_.patches[patch - trees_.sources.assignment.begin()];
     for (const int borrower : plan_.borrowers) {
       if (!opened_[borrower].empty()) {
@@ -69,9 +69,10 @@ class Pruner {
     if (begin == end) {
       return;
     }
-    for (const Index patch : opener_search_.openers(index, std::span(visitors_).subspan(begin))) {
-      visitors_.push_back(patch);
-      List& opened = opened_[trees_.sinks.assignment.executor[patch]];
+    for (const Displaced visitor :
+         opener_search_.openers(index, std::span(visitors_).subspan(begin))) {
+      visitors_.push_back(visitor);
+      List& opened = opened_[trees_.sinks.assignment.executor[visitor.index]];
       if (opened.empty() || opened.back() != index) {
         opened.push_back(index);
       }
@@ -126,7 +127,7 @@ class Pruner {
   Forest<Real>& forest_;
   const Plan& plan_;
   OpenerSearch<Real> opener_search_;
-  List visitors_;
+  std::vector<Displaced> visitors_;
   std::vector<List> opened_;  ///< By rank.
   std::vector<Cell> cells_;   ///< One borrower's copy of the patch,
   List copy_of_;              ///< and where each of the patch's cells lies in it.
@@ -170,13 +171,12 @@ void pack_boundaries(const Team& team, const DualTree<Real>& trees, const Plan& 
   while (pruners.size() < team.size()) {
     pruners.emplace_back(trees, plan);
   }
-  team.run(plan.borrowers.empty() ? 0 : plan.visitors.size(),
-           [&](std::size_t p, std::size_t thread) {
-             pruners[thread].prune(plan.visitors[p], [&](int borrower, const auto& write) {
-               const std::scoped_lock lock(mutexes[borrower]);
-               write(messages[borrower]);
-             });
-           });
+  team.run(plan.borrowers.empty() ? 0 : plan.loans.size(), [&](std::size_t p, std::size_t thread) {
+    pruners[thread].prune(plan.loans[p], [&](int borrower, const auto& write) {
+      const std::scoped_lock lock(mutexes[borrower]);
+      write(messages[borrower]);
+    });
+  });
 }
 
 template <class Real>

@@ -11,7 +11,21 @@
 namespace reactio::detail {
 namespace {
 
-using List = std::vector<Index>;
+using List = std::vector<Displaced>;
+
+void sort_by_image(List& list) { std::ranges::stable_sort(list, {}, &Displaced::image); }
+
+void sort_and_merge(std::vector<Index>& indices) {
+  std::ranges::sort(indices);
+  indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
+}
+
+/// With the room beyond their end that the kernels need.
+std::span<const Index> indices_of(const List& list, Buffer<Index>& indices) {
+  indices.resize(list.size());
+  std::ranges::transform(list, indices.data(), &Displaced::index);
+  return indices.span();
+}
 
 /// By rank: whether it is in a set.
 using Ranks = std::vector<bool>;
@@ -31,10 +45,13 @@ class Planner {
         top_(trees.sources.top),
         forest_(trees.sources.forest),
         work_(trees.sinks.assignment),
+        long_range_(trees.long_range),
         opener_search_(trees),
         wanted_(top_.cells.size()),
         lenders_(work_.first_patch.size()),
-        creditors_(lenders_) {}
+        creditors_(lenders_),
+        borrowers_(lenders_),
+        debtors_(lenders_) {}
 
   Plan plan(const Team& team) {
     for (Index p = 0; p < top_.patches.size(); ++p) {
@@ -46,26 +63,40 @@ class Planner {
       }
     }
     if (trees_.mode == Mode::mutual) {
-      descend(0, {}, {});
+      descend(0, roots_from(1), {});
     } else {
       plan_one_sided();
     }
     start_locals(team);
     plan_.lenders = others_in(lenders_);
     plan_.creditors = others_in(creditors_);
-    plan_.borrowers = others_in(executors_of(plan_.visitors));
-    plan_.debtors = others_in(executors_of(plan_.contributors));
+    plan_.borrowers = others_in(borrowers_);
+    plan_.debtors = others_in(debtors_);
     return std::move(plan_);
   }
 
  private:
+  /// The sources' root in every image from the first on.
+  [[nodiscard]] List roots_from(Index first) const {
+    const std::size_t images = long_range_ == nullptr ? 1 : long_range_->shifts().size();
+    List roots;
+    for (Index image = first; image < images; ++image) {
+      roots.push_back({0, image});
+    }
+    return roots;
+  }
+
   /// `partners` are still to be paired with the cell; `visitors` are patches whose tasks took it.
   void descend(Index index, List partners, List visitors) {
     if (!wanted_[index]) {
       return;
     }
     const TopCell& cell = top_.cells[index];
-    const List kept = pair_up(index, std::move(partners), visitors);
+    List kept = pair_up(index, std::move(partners), visitors);
+    if (long_range_ != nullptr) {
+      sort_by_image(kept);
+      sort_by_image(visitors);
+    }
     if (trees_.sources.assignment.holds(cell)) {
       note_visitors(index, visitors);
     }
@@ -75,7 +106,7 @@ class Planner {
       }
       return;
     }
-    const std::span<const Index> found = opener_search_.openers(index, visitors);
+    const std::span<const Displaced> found = opener_search_.openers(index, visitors);
     const List openers(found.begin(), found.end());
     for (Index child = cell.first_child; child < cell.first_child + cell.children; ++child) {
       if (wanted_[child]) {
@@ -95,30 +126,48 @@ class Planner {
   List pair_up(Index index, List queue, List& visitors) {
     List far;
     List kept;
+    List close;
     while (!queue.empty()) {
-      lists_.clear();
-      const std::size_t count = queue.size();
-      queue.resize(count + trees_.kernels().lanes);
-      lists_.sort(trees_.rules(), trees_.kernels(), forest_.nodes[index], forest_.nodes.data(),
-                  std::span(queue).first(count));
-      std::ranges::copy(lists_.far[0].span(), std::back_inserter(far));
+      close.clear();
+      long_range_ == nullptr ? sort_pairs(index, queue, far, close)
+                             : sort_pairs_in_box(index, queue, far, close);
       queue.clear();
-      lists_.for_each_close([&](Index partner) {
-        if (leads(index, partner)) {
-          kept.push_back(partner);
+      for (const auto [partner, image] : close) {
+        // Of a cell and its own image, the one that lies behind leads.
+        if (partner == index ? image < opposite(image) : leads(index, partner)) {
+          kept.push_back({partner, image});
         } else if (top_.cells[partner].is_patch()) {
-          visitors.push_back(top_.cells[partner].first_patch);
+          visitors.push_back({top_.cells[partner].first_patch, opposite(image)});
         } else {
           for (Index i = 0; i < top_.cells[partner].children; ++i) {
-            queue.push_back(top_.cells[partner].first_child + i);
+            queue.push_back({top_.cells[partner].first_child + i, image});
           }
         }
-      });
+      }
     }
     if (!far.empty() && work_.holds(top_.cells[index])) {
-      append_all(far_pairs_.emplace_back(index, Buffer<Index>()).second, far);
+      far_pairs_.push_back({index, std::move(far)});
     }
     return kept;
+  }
+
+  void sort_pairs(Index index, const List& partners, List& far, List& close) {
+    lists_.clear();
+    lists_.sort(trees_.rules(), trees_.kernels(), forest_.nodes[index], forest_.nodes.data(),
+                indices_of(partners, indices_));
+    for (const Index partner : lists_.far[0].span()) {
+      far.push_back({partner, 0});
+    }
+    lists_.for_each_close([&](Index partner) { close.push_back({partner, 0}); });
+  }
+
+  void sort_pairs_in_box(Index index, const List& partners, List& far, List& close) const {
+    const Node<Real>& node = forest_.nodes[index];
+    for (const Displaced partner : partners) {
+      if (const Node<Real>& other = forest_.nodes[partner.index]; node.active() || other.active()) {
+        (long_range_->well_separated(node, other, partner.image) ? far : close).push_back(partner);
+      }
+    }
   }
 
   /// Whether a, not b, is split next or, being a patch, takes the pair as its task. A patch takes
@@ -141,7 +190,7 @@ class Planner {
     const TopCell& parent = top_.cells[top_.cells[index].parent];
     for (Index i = parent.first_child; i < parent.first_child + parent.children; ++i) {
       if (i != index) {
-        list.push_back(i);
+        list.push_back({i, 0});
       }
     }
   }
@@ -151,29 +200,33 @@ class Planner {
     const TopCell& parent = top_.cells[top_.cells[index].parent];
     for (Index p = parent.first_patch; parent.covers(p); ++p) {
       if (!top_.cells[index].covers(p) && is_active(trees_.sinks.top.patches[p].cell)) {
-        patches.push_back(p);
+        patches.push_back({p, 0});
       }
     }
   }
 
   /// Points start from the sources' root, and a tree code's bodies from their ancestors' siblings.
   void plan_one_sided() {
-    List active;
+    const List roots = trees_.mode == Mode::field ? roots_from(0) : List();
+    List visitors;
     for (Index p = 0; p < trees_.sinks.top.patches.size(); ++p) {
       const Index root = trees_.sinks.top.patches[p].cell;
-      if (is_active(root)) {
-        active.push_back(p);
+      if (!is_active(root)) {
+        continue;
       }
-      if (is_active(root) && work_.owner[p] == work_.rank) {
-        List partners(trees_.mode == Mode::field ? 1 : 0, 0);
+      for (const Displaced source : roots) {
+        visitors.push_back({p, source.image});
+      }
+      if (work_.owner[p] == work_.rank) {
+        List partners = roots;
         for (Index i = root; trees_.mode != Mode::field && i != 0; i = top_.cells[i].parent) {
           add_siblings(i, partners);
         }
         add_task(p, partners);
-        plan_.contributors.push_back({root, {p}});
+        add_contributors(root, {p});
       }
     }
-    descend(0, {}, trees_.mode == Mode::field ? active : List{});
+    descend(0, {}, visitors);
   }
 
   [[nodiscard]] bool is_active(Index sink) const {
@@ -183,33 +236,55 @@ class Planner {
   void note_visitors(Index index, List visitors) {
     const TopCell& cell = top_.cells[index];
     if (cell.is_patch() && trees_.mode == Mode::mutual) {
-      visitors.push_back(cell.first_patch);
+      visitors.push_back({cell.first_patch, 0});
     }
-    std::sort(visitors.begin(), visitors.end());
     if (trees_.mode == Mode::mutual && is_active(index)) {
-      plan_.contributors.push_back({index, visitors});
+      std::vector<Index> patches(visitors.size());
+      std::ranges::transform(visitors, patches.begin(), &Displaced::index);
+      sort_and_merge(patches);
+      add_contributors(index, std::move(patches));
     }
     if (cell.is_patch()) {
-      plan_.visitors.push_back({index, std::move(visitors)});
+      for (const Displaced visitor : visitors) {
+        borrowers_[work_.executor[visitor.index]] = true;
+      }
+      plan_.loans.push_back({index, std::move(visitors)});
     }
   }
 
+  void add_contributors(Index index, std::vector<Index> patches) {
+    for (const Index patch : patches) {
+      debtors_[work_.executor[patch]] = true;
+    }
+    plan_.contributors.push_back({index, std::move(patches)});
+  }
+
+  /// The partners are in the order of their images.
   void add_task(Index patch, const List& partners) {
-    Task task{patch, {{{}, partners}}, {}, false};
+    Task task{patch, std::vector<Image>(1), {}, false};
     const Index root = trees_.sinks.top.patches[patch].cell;
     if (trees_.mode == Mode::mutual) {
-      reach(task, root);
+      reach(task, {root, 0});
     } else {
       task.accounts.push_back(root);
     }
-    for (const Index partner : partners) {
+    Index image = 0;
+    for (const Displaced partner : partners) {
+      if (std::exchange(image, partner.image) != partner.image) {
+        task.images.push_back({long_range_->shifts()[image], {}});
+      }
+      task.images.back().partners.push_back(partner.index);
       reach(task, partner);
+    }
+    if (task.images.size() > 1) {
+      sort_and_merge(task.accounts);
     }
     plan_.tasks.push_back(std::move(task));
   }
 
   /// Follows a task as far into the top tree as its walk may go.
-  void reach(Task& task, Index index) {
+  void reach(Task& task, Displaced partner) {
+    const auto [index, image] = partner;
     const TopCell& cell = top_.cells[index];
     const auto involve = [&](Ranks& peers, int rank) {
       peers[rank] = true;
@@ -223,9 +298,10 @@ class Planner {
       involve(lenders_, trees_.sources.assignment.owner[cell.first_patch]);
       return;
     }
-    const bool opens = !opener_search_.openers(index, {&task.patch, 1}).empty();
+    const Displaced visitor{task.patch, image};
+    const bool opens = !opener_search_.openers(index, {&visitor, 1}).empty();
     for (Index i = 0; opens && i < cell.children; ++i) {
-      reach(task, cell.first_child + i);
+      reach(task, {cell.first_child + i, image});
     }
   }
 
@@ -235,32 +311,27 @@ class Planner {
     Forest<Real>& sinks = trees_.sinks.forest;
     const ExpansionKernels<Real>& kernels = trees_.kernels().expansions;
     std::fill_n(sinks.sums.data(), trees_.sinks.top.cells.size() * kernels.local_stride, Real{0});
-    team.run(far_pairs_.size(), [&](std::size_t i, std::size_t) {
-      const auto& [cell, partners] = far_pairs_[i];
-      if (is_active(cell)) {
-        kernels.m2l(
-            trees_.rules(),
-            {sinks.nodes[cell], sinks.moments_of(cell), &sinks.sums[sinks.cells[cell].locals_at]},
-            sinks.arrays(), partners.span(), nullptr, nullptr);
-      }
-    });
-    for (const auto& pairs : far_pairs_) {
-      if (work_.owner[top_.cells[pairs.first].first_patch] == work_.rank) {
-        for (const Index partner : pairs.second.span()) {
-          plan_.top_interactions.cell_cell += pairs.first < partner ? 1 : 0;
+    for (const auto& [cell, partners] : far_pairs_) {
+      if (work_.owner[top_.cells[cell].first_patch] == work_.rank) {
+        for (const auto [partner, image] : partners) {
+          plan_.top_interactions.cell_cell +=
+              std::pair(cell, image) < std::pair(partner, opposite(image)) ? 1 : 0;
         }
       }
     }
-  }
-
-  [[nodiscard]] Ranks executors_of(const std::vector<Visits>& all) const {
-    Ranks ranks(work_.first_patch.size());
-    for (const Visits& visits : all) {
-      for (const Index patch : visits.patches) {
-        ranks[work_.executor[patch]] = true;
-      }
+    std::erase_if(far_pairs_, [&](const FarPairs& pairs) { return !is_active(pairs.cell); });
+    if (long_range_ != nullptr) {
+      long_range_->sum_locals(team, work_, far_pairs_);
+      return;
     }
-    return ranks;
+    std::vector<Buffer<Index>> indices(team.size());
+    team.run(far_pairs_.size(), [&](std::size_t i, std::size_t thread) {
+      const auto& [cell, partners] = far_pairs_[i];
+      kernels.m2l(
+          trees_.rules(),
+          {sinks.nodes[cell], sinks.moments_of(cell), &sinks.sums[sinks.cells[cell].locals_at]},
+          sinks.arrays(), indices_of(partners, indices[thread]), nullptr, nullptr);
+    });
   }
 
   [[nodiscard]] std::vector<int> others_in(const Ranks& ranks) const {
@@ -277,12 +348,16 @@ class Planner {
   const TopTree& top_;
   const Forest<Real>& forest_;
   const Assignment& work_;
+  LongRange* long_range_;
   OpenerSearch<Real> opener_search_;
   InteractionLists lists_;
+  Buffer<Index> indices_;
   std::vector<bool> wanted_;  ///< By top cell: whether this rank has business at or below it.
   Ranks lenders_;
   Ranks creditors_;
-  std::vector<std::pair<Index, Buffer<Index>>> far_pairs_;
+  Ranks borrowers_;
+  Ranks debtors_;
+  std::vector<FarPairs> far_pairs_;
   Plan plan_;
 };
 

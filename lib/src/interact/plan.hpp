@@ -3,12 +3,14 @@
 // A task is one patch with its partners, which are top cells. Every pair of bodies is in exactly
 // one task, or in one well-separated pair of top cells. A rank walks only towards its own patches,
 // and sees each pair from that side; since the rules are symmetric, all ranks agree without a
-// message.
+// message. In a periodic box a partner comes with one of the near shifts, and a cell also meets
+// its own images.
 #pragma once
 
 #include <vector>
 
 #include "interact/dual_tree.hpp"
+#include "periodic/box.hpp"
 #include "support/team.hpp"
 
 namespace reactio::detail {
@@ -34,10 +36,16 @@ struct Visits {
   std::vector<Index> patches;
 };
 
+/// A source patch of this rank, and the tasks that may come to it, each with the patch's shift.
+struct Loan {
+  Index cell = 0;
+  std::vector<Displaced> visitors;
+};
+
 struct Plan {
   std::vector<Task> tasks;           ///< Those that this rank runs, by patch.
   std::vector<Visits> contributors;  ///< Who adds to the sinks' top cells.
-  std::vector<Visits> visitors;      ///< Who needs the subtree of each source patch.
+  std::vector<Loan> loans;           ///< Who needs the subtree of each source patch.
   std::vector<int> lenders;          ///< The other ranks that send boundary cells to this one,
   std::vector<int> borrowers;        ///< and those that get some from it.
   std::vector<int> debtors;          ///< The other ranks that send reactions to this one,

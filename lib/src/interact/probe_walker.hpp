@@ -14,15 +14,17 @@ namespace reactio::detail {
 template <class Real>
 class ProbeWalker {
  public:
-  /// Adds this rank's share to the probe's pull.
+  /// Adds this rank's share to the probe's pull, from the whole tree or from below some top cells.
   void walk(const Rules& rules, const Kernels<Real>& kernels, const TreeView<Real>& sources,
-            Probe<Real>& probe) {
+            Probe<Real>& probe, std::span<const Index> roots = whole_tree) {
     const Forest<Real>& forest = sources.forest;
     lists_.clear();
     leaves_.clear();
     queue_.clear();
-    if (sources.assignment.owned() > 0) {
-      *queue_.extend(1) = 0;
+    for (const Index root : roots) {
+      if (sources.assignment.holds(sources.top.cells[root])) {
+        *queue_.extend(1) = root;
+      }
     }
     while (queue_.size() > 0) {
       lists_.clear_close();
@@ -41,6 +43,8 @@ class ProbeWalker {
   }
 
  private:
+  static constexpr std::array<Index, 1> whole_tree{0};
+
   static bool counts_elsewhere(const TreeView<Real>& sources, Index cell) {
     return cell < sources.top.cells.size() &&
            sources.assignment.owner[sources.top.cells[cell].first_patch] != sources.assignment.rank;

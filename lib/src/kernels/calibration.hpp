@@ -14,6 +14,7 @@ inline double tune(const char* name, double value) {
   const char* s = std::getenv(name);
   return s ? std::atof(s) : value;
 }  // DEV
+#define TUNE(name, value) inline const double name = tune(#name, value)
 
 namespace reactio::detail::calibration {
 

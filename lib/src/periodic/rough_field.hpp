@@ -1,0 +1,30 @@
+// A first estimate of the field in a periodic box, and of how far it can be trusted.
+//
+// Distant top cells act through the long-range field, as point masses at the patches. The nearby
+// ones and the patch's own leaves act as uniform balls. None of that depends on the layout.
+#pragma once
+
+#include <vector>
+
+#include "periodic/long_range.hpp"
+
+namespace reactio::detail {
+
+struct LeafEstimate {
+  Index leaf = 0;
+  double acceleration = 0;  ///< At its centre.
+  double least = 0;         ///< A guess at the least |a| of its bodies.
+  double potential = 0;
+  /// The error of the balls. It is also the scale of the pulls that cancel: on a lattice, about
+  /// that of a plane of bodies.
+  double doubt = 0;
+  bool is_given = false;  ///< Whether `least` is from the caller.
+};
+
+/// For each of this rank's patches of sinks, its active leaves in tree order.
+template <class Real>
+std::vector<std::vector<LeafEstimate>> estimate_leaves(const Team& team, const PeriodicBox& box,
+                                                       const DualTree<Real>& trees,
+                                                       LongRange& long_range);
+
+}  // namespace reactio::detail
