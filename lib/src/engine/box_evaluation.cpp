@@ -2,42 +2,34 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
+#include <cstdio> //DEV
+#include <cstring>
 #include <limits>
 #include <utility>
 
 #include "engine/box_settings.hpp"
-#include "interact/collect.hpp"
 #include "periodic/calibration.hpp"
-#include "periodic/pilot.hpp"
 
 namespace reactio::detail {
 namespace {
 
 using namespace calibration;
 
-template <class Value>
-double median_of(const std::vector<LeafEstimate>& leaves, const Value& value) {
-  std::vector<double> values(leaves.size());
-  std::ranges::transform(leaves, values.begin(), value);
-  const auto middle = values.begin() + std::ssize(values) / 2;
-  std::ranges::nth_element(values, middle);
-  return values.empty() ? 0 : *middle;
-}
-
 template <class Real>
 LongRange::Accuracy accuracy_for(const Settings& settings, const DualTree<Real>& trees) {
-  const Rules& rules = settings.rules;
-  const int order =
-      rules.order + int(settings.has_residues ? residue_extra_top_order : extra_top_order);
-  if (!rules.error_controlled) {
-    return {order, 0.01 * std::pow(rules.theta, rules.order)};
+  if (!settings.rules.error_controlled) {
+    return {settings.top_order, settings.far_error};
   }
-  // The strictest cell is far stricter than most, and this is one interaction of many.
   const Node<Real>& sink = trees.sinks.forest.nodes[0];
   const double reach = settings.box.reach();
   const double weight = std::max<double>(sink.acc_weight / reach, sink.pot_weight);
-  return {order, far_leniency * reach / (weight * trees.sources.forest.nodes[0].mass)};
+  return {settings.top_order, far_leniency * reach / (weight * trees.sources.forest.nodes[0].mass)};
+}
+
+double quantile_of(std::vector<double> values, double share) {
+  const auto wanted = values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size()));
+  std::ranges::nth_element(values, wanted);
+  return *wanted;
 }
 
 }  // namespace
@@ -48,196 +40,174 @@ bool BoxEvaluation<Real>::estimate(Settings& settings) {
     return true;
   }
   estimate_roughly(settings);
-  Outlook outlook = sum_up();
-  if (tune("SAY", 0) > 0)
-    std::fprintf(stderr, "share %g pot %g residue %g\n", outlook.doubtful_share,
-                 outlook.rms_potential, outlook.residue);
+  const Outlook outlook = sum_up();
+  rms_potential_ = std::sqrt(outlook.rough_square);
+  double in_doubt = 0;
+  if (tune("SAY", 0) > 0) std::fprintf(stderr, "share %g\n", outlook.doubtful_share); //DEV
   if (outlook.doubtful_share > least_doubtful_share) {
-    const bool own_tree = trees_.mode == Mode::mutual;
-    settings = settings_for_residues(context_.options, settings, own_tree);
-    if (own_tree) {
-      sinks_.grow(settings, log_);
-      estimate_roughly(settings);
-    }
-    trees_.sinks.forest.rules = settings.rules;
-    run_pilot(settings);
-    outlook = sum_up();
-    if (tune("SAY", 0) > 0)
-      std::fprintf(stderr, "share %g pot %g residue %g\n", outlook.doubtful_share,
-                   outlook.rms_potential, outlook.residue);
-    if (settings.may_retry && context_.options.tolerance * outlook.residue < float_error) {
+    const Findings found = run_pilot(settings, outlook.pilot_bodies);
+    rms_potential_ = std::sqrt(std::lerp(outlook.mean_square, found.mean_square, outlook.doubtful_share));
+    if (tune("SAY", 0) > 0) std::fprintf(stderr, "a %g pp residue %g near/rms %g\n", found.acceleration / trees_.long_range->force_floor() / 100, found.residue, found.near_potential / rms_potential_); //DEV
+    const double rounding = std::max(force_rounding / found.residue,
+                                     potential_rounding * found.near_potential / rms_potential_);
+    if (settings.may_retry && rounding > context_.options.tolerance) {
       return false;
     }
-  }
-  log_.deferred.attempt([&] {
-    for (std::size_t p = 0; p < estimates_.size(); ++p) {
-      activate(estimates_[p], p);
+    if (found.residue < most_residue) {
+      in_doubt = found.acceleration;
+      const Settings before = std::exchange(
+          settings, settings_for_residue(context_.options, settings, found.residue, trees_.mode));
+      if (settings.rules.order != before.rules.order) {
+        sinks_.grow(settings, log_);
+        estimate_roughly(settings);
+      }
     }
-  });
-  rms_potential_ = outlook.rms_potential;
+  }
+  log_.deferred.attempt([&] { set_least_accelerations(in_doubt); });
   log_.order = settings.rules.order;
   return true;
 }
 
 template <class Real>
 void BoxEvaluation<Real>::estimate_roughly(const Settings& settings) {
-  const Forest<Real>& forest = trees_.sinks.forest;
   log_.deferred.attempt([&] {
-    estimates_ = estimate_leaves(context_.team, settings.box, trees_, *trees_.long_range);
-    const double floor = trees_.long_range->force_floor();
-    doubtful_.clear();
-    if (tune("SAY", 0) > 1) {
-      std::vector<LeafEstimate> all;
-      for (auto& l : estimates_) all.insert(all.end(), l.begin(), l.end());
-      std::fprintf(stderr,
-                   "a %g least %g doubt %g (plane pulls) a/doubt %g leaves %zu patches %zu\n",
-                   median_of(all, &LeafEstimate::acceleration) / floor / 100,
-                   median_of(all, &LeafEstimate::least) / floor / 100,
-                   median_of(all, &LeafEstimate::doubt) / floor / 100,
-                   median_of(all, [](auto& l) { return l.acceleration / l.doubt; }), all.size(),
-                   estimates_.size());
-    }
-    for (std::vector<LeafEstimate>& leaves : estimates_) {
-      doubtful_.push_back(median_of(leaves, [](const LeafEstimate& leaf) {
-                            return leaf.acceleration - trusted_over_doubt * leaf.doubt;
-                          }) < 0);
-      for (LeafEstimate& leaf : leaves) {
-        const double given = forest.least_acceleration[leaf.leaf];
-        leaf.is_given = given > 0;
-        leaf.least = std::max(leaf.is_given ? given : leaf.least, floor);
-      }
-    }
+    estimates_ = estimate_patches(context_.team, settings.box, trees_, *trees_.long_range);
   });
   log_.charge(&Phases::estimate);
 }
 
 template <class Real>
 typename BoxEvaluation<Real>::Outlook BoxEvaluation<Real>::sum_up() {
+  // A patch's numbers: its active bodies, their sum of psi^2, and its candidates for the pilot.
+  constexpr std::size_t body_width = sizeof(PilotBody) / sizeof(double);
   const Forest<Real>& forest = trees_.sinks.forest;
-  const std::span<const double> patches = sinks_.gather(4, log_, [&](std::size_t p, double* sums) {
-    for (const LeafEstimate& leaf : estimates_[p]) {
+  const double population = forest.nodes[0].population;
+  const auto wanted = static_cast<std::size_t>(
+      std::clamp<double>(population / bodies_per_pilot_body, least_pilot_bodies, most_pilot_bodies));
+  const std::size_t per_patch = 1 + (wanted - 1) / trees_.sinks.top.patches.size();
+  const std::size_t width = 2 + per_patch * body_width;
+  const std::span<const double> all = sinks_.gather(width, log_, [&](std::size_t p, double* sums) {
+    const PatchEstimate& patch = estimates_[p];
+    for (const LeafEstimate& leaf : patch.leaves) {
       const double bodies = forest.nodes[leaf.leaf].population;
       sums[0] += bodies;
-      sums[2] += bodies * leaf.potential * leaf.potential;
+      sums[1] += bodies * leaf.potential * leaf.potential;
     }
-    if (doubtful_[p]) {
-      sums[1] = sums[0];
-      sums[3] = sums[0] * median_of(estimates_[p], [](const LeafEstimate& leaf) {
-                  return leaf.least > 0 && leaf.doubt > 0 ? std::log(leaf.least / leaf.doubt) : 0;
-                });
+    if (patch.is_doubtful) {
+      std::vector<PilotBody> chosen(per_patch);
+      choose_pilot_bodies(forest, patch.leaves,
+                          trees_.sinks.assignment.begin() + static_cast<Index>(p), patch.doubt, chosen);
+      std::memcpy(sums + 2, chosen.data(), std::span(chosen).size_bytes());
     }
   });
-  std::array<double, 4> total{};
-  for (std::size_t i = 0; i < patches.size(); ++i) {
-    total[i % total.size()] += patches[i];
-  }
-  const double bodies = std::max(total[0], 1.0);
-  return {total[1] / bodies, std::sqrt(total[2] / bodies),
-          std::exp(total[3] / std::max(total[1], 1.0))};
-}
 
-template <class Real>
-void BoxEvaluation<Real>::run_pilot(const Settings& settings) {
-  const Forest<Real>& forest = trees_.sinks.forest;
-  const Phases before = log_.phases;
-  std::vector<std::vector<PilotLeaf>> pilots;
-  std::vector<double> doubts;
+  Outlook outlook;
   log_.deferred.attempt([&] {
-    for (std::size_t p = 0; p < estimates_.size(); ++p) {
-      // Where the caller gave |a|, only the potential's scale is wanted.
-      const bool given = std::ranges::all_of(estimates_[p], &LeafEstimate::is_given);
-      const double group = given ? std::numeric_limits<double>::infinity() : pilot_group;
-      pilots.push_back(
-          doubtful_[p] ? choose_pilot_leaves(forest, forest.patches[p].root, group, estimates_[p])
-                       : std::vector<PilotLeaf>());
-      doubts.push_back(median_of(estimates_[p], &LeafEstimate::doubt));
-      std::vector<LeafEstimate> chosen;
-      for (const PilotLeaf& pilot : pilots[p]) {
-        chosen.push_back(
-            {.leaf = pilot.leaf, .least = pilot_threshold * doubts[p] / settings.rules.threshold});
-      }
-      activate(chosen, p);
+    std::vector<PilotBody> candidates;
+    std::array<double, 2> bodies{};  // Trusted, and doubtful.
+    std::array<double, 2> squares{};
+    for (std::size_t at = 0; at < all.size(); at += width) {
+      candidates.resize(candidates.size() + per_patch);
+      std::memcpy(&candidates[candidates.size() - per_patch], &all[at + 2], per_patch * sizeof(PilotBody));
+      const bool is_doubtful = candidates.back().doubt > 0;
+      candidates.resize(candidates.size() - (is_doubtful ? 0 : per_patch));
+      bodies[is_doubtful ? 1 : 0] += all[at];
+      squares[is_doubtful ? 1 : 0] += all[at + 1];
+    }
+    const double total = std::max(bodies[0] + bodies[1], 1.0);
+    outlook = {bodies[1] / total, squares[0] / std::max(bodies[0], 1.0), (squares[0] + squares[1]) / total, {}};
+    const std::size_t count = std::min(wanted, candidates.size());
+    for (std::size_t i = 0; i < count; ++i) {
+      outlook.pilot_bodies.push_back(candidates[i * candidates.size() / count]);
     }
   });
-  set_weights(settings, std::numeric_limits<double>::infinity());
-  const bool all_active = std::exchange(trees_.sinks.forest.all_active, false);
-  sum_field(settings);
-  trees_.sinks.forest.all_active = all_active;
+  context_.comm.agree(log_.deferred);
+  return outlook;
+}
 
+template <class Real>
+typename BoxEvaluation<Real>::Findings BoxEvaluation<Real>::run_pilot(
+    const Settings& settings, const std::vector<PilotBody>& bodies) {
+  const Communicator& comm = context_.comm;
+  const double doubt = std::ranges::min(bodies, {}, &PilotBody::doubt).doubt;
+  const double reach = settings.box.reach();
+  const double image_pull = trees_.sources.forest.nodes[0].mass / (reach * reach);
+  expand_sources(settings, {int(pilot_order), far_leniency * pilot_threshold * doubt / image_pull});
+
+  using Quanta = typename Pilot<Real>::Quanta;
+  const Pilot<Real> pilot(trees_, context_.target);
+  std::vector<Quanta> quanta;
   log_.deferred.attempt([&] {
-    collect(context_.team, trees_, sinks_.partition().segments());
-    const double floor = trees_.long_range->force_floor();
-    for (std::size_t p = 0; p < pilots.size(); ++p) {
-      const double error = pilot_error * doubts[p];
-      for (const PilotLeaf& pilot : pilots[p]) {
-        const Measured measured = measure(forest, pilot.leaf);
-        const double least =
-            std::max(measured.least_acceleration - error, floor > 0 ? floor : error);
-        for (LeafEstimate& leaf :
-             std::span(estimates_[p]).subspan(pilot.begin, pilot.end - pilot.begin)) {
-          leaf.least = leaf.is_given ? leaf.least : least;
-          leaf.potential = measured.rms_potential;
-        }
-      }
-    }
+    quanta.resize(bodies.size());
+    context_.team.run(bodies.size(), [&](std::size_t i, std::size_t) {
+      quanta[i] = pilot.own_share(bodies[i], std::cmp_equal(i % comm.size(), comm.rank()));
+    });
   });
-  log_.charge_since(before, &Phases::estimate);
-  if (tune("SAY", 0) > 0)
-    std::fprintf(stderr, "pilot cc %g bb %g\n", double(log_.interactions.cell_cell),
-                 double(log_.interactions.body_body));
+  comm.agree(log_.deferred);
+  comm.sum({quanta[0].data(), quanta.size() * quanta[0].size()});
+
+  Findings found;
+  comm.together([&] {
+    std::vector<double> accelerations;
+    std::vector<double> residues;
+    const auto count = static_cast<double>(bodies.size());
+    for (std::size_t i = 0; i < bodies.size(); ++i) {
+      const auto field = pilot.field_of(bodies[i], quanta[i]);
+      // Below the pilot's own error, |a| may be anything.
+      const double a = std::max({field.acceleration, trees_.long_range->force_floor(),
+                                 pilot_threshold * bodies[i].doubt});
+      accelerations.push_back(a);
+      residues.push_back(a / bodies[i].doubt);
+      found.mean_square += field.potential * field.potential / count;
+      found.near_potential += field.near_potential / count;
+    }
+    found.acceleration = quantile_of(accelerations, pilot_quantile);
+    found.residue = quantile_of(residues, pilot_quantile);
+  });
+  log_.charge(&Phases::estimate);
+  return found;
 }
 
-/// Leaves only these leaves of the patch active.
+/// `in_doubt` is the |a| of leaves whose estimate is mere noise, or 0 to trust them all.
 template <class Real>
-void BoxEvaluation<Real>::activate(const std::vector<LeafEstimate>& leaves, std::size_t patch) {
-  Forest<Real>& forest = trees_.sinks.forest;
-  const LocalPatch& own = forest.patches[patch];
-  const auto reset = [&](Index cell) {
-    forest.nodes[cell].acc_weight = forest.is_leaf(cell) || leaves.empty() ? 0 : 1;
-    forest.nodes[cell].pot_weight = 0;
-  };
-  reset(own.root);
-  for (Index i = 0; i < own.cells; ++i) {
-    reset(own.first_cell + i);
+void BoxEvaluation<Real>::set_least_accelerations(double in_doubt) {
+  const double floor = std::max<double>(trees_.long_range->force_floor(), std::numeric_limits<Real>::min());
+  for (const PatchEstimate& patch : estimates_) {
+    for (const LeafEstimate& leaf : patch.leaves) {
+      Real& least = trees_.sinks.forest.least_acceleration[leaf.leaf];
+      const bool is_noise = in_doubt > 0 && patch.is_doubtful && leaf.acceleration < certain_over_doubt * leaf.doubt;
+      const double estimate = is_noise ? pilot_share * in_doubt : leaf_share * leaf.least;
+      least = static_cast<Real>(std::max<double>(least > 0 ? least : estimate, floor));
+    }
   }
-  for (const LeafEstimate& leaf : leaves) {
-    forest.nodes[leaf.leaf].acc_weight = 1;
-    forest.least_acceleration[leaf.leaf] =
-        std::max(static_cast<Real>(leaf.least), std::numeric_limits<Real>::min());
-  }
-  forest.patch_bounds[trees_.sinks.assignment.begin() + patch].leaf_acc_weight = 0;
-}
-
-/// The potential crosses zero, so its error is taken against one scale for all cells.
-template <class Real>
-void BoxEvaluation<Real>::set_weights(const Settings& settings, double allowed_in_potential) {
-  sinks_.weigh(settings, sources_, log_);
-  Forest<Real>& forest = trees_.sinks.forest;
-  const auto weight = static_cast<Real>(std::min(1 / allowed_in_potential, 1e30));
-  for (Node<Real>& node : forest.nodes.span().first(forest.own_cells)) {
-    node.pot_weight = node.active() ? weight : 0;
-  }
-}
-
-template <class Real>
-void BoxEvaluation<Real>::interact(const Settings& settings) {
-  if (settings.rules.error_controlled) {
-    set_weights(settings, potential_share * settings.rules.threshold * rms_potential_);
-  }
-  sum_field(settings);
 }
 
 template <class Real>
-void BoxEvaluation<Real>::sum_field(const Settings& settings) {
+void BoxEvaluation<Real>::expand_sources(const Settings& settings, LongRange::Accuracy accuracy) {
   LongRange& long_range = *trees_.long_range;
-  log_.deferred.attempt(
-      [&] { long_range.start(settings.box, trees_, accuracy_for(settings, trees_)); });
+  log_.deferred.attempt([&] { long_range.start(settings.box, trees_, accuracy); });
+  context_.comm.agree(log_.deferred);  // All ranks must know the width.
   const Forest<Real>& forest = trees_.sources.forest;
   const std::span<const double> moments =
       sources_.gather(long_range.patch_width(), log_, [&](std::size_t p, double* numbers) {
         long_range.expand_patch(forest, forest.patches[p].root, numbers);
       });
   log_.deferred.attempt([&] { long_range.sum_moments(moments); });
+}
+
+template <class Real>
+void BoxEvaluation<Real>::interact(const Settings& settings) {
+  sinks_.weigh(settings, sources_, log_);
+  if (settings.rules.error_controlled) {
+    // The potential crosses zero, so its error is taken against one scale for all cells.
+    Forest<Real>& forest = trees_.sinks.forest;
+    const double allowed = potential_share * settings.rules.threshold * rms_potential_;
+    const auto weight = static_cast<Real>(std::min(1 / allowed, 1e30));
+    for (Node<Real>& node : forest.nodes.span().first(forest.own_cells)) {
+      node.pot_weight = node.active() ? weight : 0;
+    }
+  }
+  expand_sources(settings, accuracy_for(settings, trees_));
   log_.charge(&Phases::build);
   scheduler_.interact(settings, trees_, log_);
 }

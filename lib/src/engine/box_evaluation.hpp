@@ -1,14 +1,14 @@
 // The steps that a periodic box adds to an evaluation. Every call is collective.
 //
-// The error that a cell may take goes with |a|, and in a nearly uniform box |a| is a small residue
-// that no rough sum can find. There a loose evaluation of a few leaves, the pilot, measures it.
+// The error that a cell may take goes with |a|. In a nearly uniform box |a| is a small residue that
+// no rough sum can find, but it is about the same everywhere. There a pilot measures it.
 #pragma once
 
 #include <vector>
 
 #include "engine/distributed_tree.hpp"
 #include "engine/scheduler.hpp"
-#include "periodic/rough_field.hpp"
+#include "periodic/pilot.hpp"
 
 namespace reactio::detail {
 
@@ -34,17 +34,25 @@ class BoxEvaluation {
  private:
   /// What all ranks' patches say, taken together.
   struct Outlook {
-    double doubtful_share;  ///< Of the active bodies, those in patches that need the pilot.
-    double rms_potential;
-    double residue;  ///< |a| over the pulls that cancel, where that is small.
+    double doubtful_share = 0;   ///< Of the active bodies, those in doubtful patches.
+    double mean_square = 0;      ///< Of the potential in the other patches.
+    double rough_square = 0;     ///< The same in all.
+    std::vector<PilotBody> pilot_bodies;
+  };
+
+  /// What the pilot found in the doubtful patches.
+  struct Findings {
+    double acceleration = 0;  ///< A low quantile.
+    double residue = 0;       ///< That over the doubt.
+    double mean_square = 0;   ///< Of the potential.
+    double near_potential = 0;
   };
 
   void estimate_roughly(const Settings& settings);
   Outlook sum_up();
-  void run_pilot(const Settings& settings);
-  void set_weights(const Settings& settings, double allowed_in_potential);
-  void sum_field(const Settings& settings);
-  void activate(const std::vector<LeafEstimate>& leaves, std::size_t patch);
+  Findings run_pilot(const Settings& settings, const std::vector<PilotBody>& bodies);
+  void set_least_accelerations(double in_doubt);
+  void expand_sources(const Settings& settings, LongRange::Accuracy accuracy);
 
   const Context& context_;
   DistributedTree<Real>& sinks_;
@@ -53,11 +61,8 @@ class BoxEvaluation {
   Scheduler<Real>& scheduler_;
   CallLog& log_;
 
+  std::vector<PatchEstimate> estimates_;  ///< By patch of this rank.
   double rms_potential_ = 0;
-
-  // By patch of this rank.
-  std::vector<std::vector<LeafEstimate>> estimates_;
-  std::vector<bool> doubtful_;
 };
 
 }  // namespace reactio::detail

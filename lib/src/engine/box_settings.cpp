@@ -46,24 +46,33 @@ PeriodicBox choose_box(const Options& options, const Survey& survey, const Units
   return box;
 }
 
+bool are_few_for_a_box(std::uint64_t bodies) { return bodies <= calibration::few_in_box; }
+
 Settings settings_in_box(const Options& options, Settings settings) {
-  (void)options;
-  settings.rules.threshold *= calibration::box_threshold;
+  using namespace calibration;
+  Rules& rules = settings.rules;
+  if (rules.error_controlled) {
+    rules.order += box_extra_order;
+    rules.threshold *= box_threshold;
+  }
+  settings.top_order = rules.order + extra_top_order;
+  settings.far_error = options.theta ? 0.01 * std::pow(rules.theta, rules.order) : 0.01 * options.tolerance;
   return settings;
 }
 
-Settings settings_for_residues(const Options& options, Settings settings, bool regrown) {
+Settings settings_for_residue(const Options& options, Settings settings, double residue, Mode mode) {
   using namespace calibration;
   Rules& rules = settings.rules;
-  if (regrown && !options.order) {
+  (void)residue;
+  if (mode == Mode::mutual && !options.order) {
     rules.order = std::max<int>(rules.order, residue_order);
     settings.leaf_size = residue_leaf;
     rules.threshold = options.tolerance * residue_threshold;
   } else {
-    rules.threshold *= 0.3;
+    rules.threshold *= 0.1;
   }
   rules.pair_error *= residue_pair_error;
-  settings.has_residues = true;
+  settings.top_order = rules.order + residue_extra_top_order;
   return settings;
 }
 

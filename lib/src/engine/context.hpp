@@ -27,16 +27,6 @@ struct CallLog {
   /// Charges the time since the last charge to a phase.
   void charge(double Phases::* phase) { phases.*phase += clock.lap(); }
 
-  /// Charges to one phase all the time since the phases stood at `before`.
-  void charge_since(const Phases& before, double Phases::* phase) {
-    const auto total = [](const Phases& p) {
-      return p.partition + p.build + p.estimate + p.exchange + p.interact + p.collect + p.deliver;
-    };
-    const double spent = total(phases) - total(before) + clock.lap();
-    phases = before;
-    phases.*phase += spent;
-  }
-
   Stopwatch clock;
   DeferredError deferred;
   Phases phases;

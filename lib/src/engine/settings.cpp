@@ -211,8 +211,8 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
                                    : std::max(options.tolerance * calibration::pair_error_share,
                                               calibration::least_pair_error);
 
-  const bool sums_all = options.method == Method::direct ||
-                        (!options.theta && !settings.box && survey.bodies <= few_bodies);
+  const bool few = settings.box ? !any_softening && are_few_for_a_box(survey.bodies) : survey.bodies <= few_bodies;
+  const bool sums_all = options.method == Method::direct || (!options.theta && few);
   rules.order = sums_all ? min_order : choose_order(options);
   rules.error_controlled = !sums_all && !options.theta;
   settings.checks_itself = rules.error_controlled && options.self_check;

@@ -22,7 +22,8 @@ struct Settings {
   std::size_t leaf_size = 0;
   std::uint64_t patch_limit = 0;
   PeriodicBox box;
-  bool has_residues = false;  ///< In a box: |a| is mostly far below the pulls that make it up.
+  int top_order = 0;     ///< In a box, of the pairs of top cells.
+  double far_error = 0;  ///< In a box without error control; see LongRange::Accuracy.
 
   /// The time of a cell-cell and a cell-body interaction, in body-body interactions.
   [[nodiscard]] std::uint64_t work_of(const Interactions& counts) const;

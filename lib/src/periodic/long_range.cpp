@@ -211,13 +211,13 @@ LocalField LongRange::field_in(Index root, std::size_t columns) const {
   return field_of(sinks_[root], columns);
 }
 
-Vec3 LongRange::pull_at(const Vec3& place, double softening, std::span<const Displaced> partners,
+LongRange::PointValues LongRange::field_at(const Vec3& place, double softening, std::span<const Displaced> partners,
                         Buffer<std::byte>& scratch) const {
   Expansion body{place, softening, Harmonics(1)};
   add_pairs(partners, body, scratch);
   body.series.add_locals(far_.series, scaled(place - far_.centre));
   add_background(body.centre, body.series);
-  return scale_ * scale_ * body.series.gradient();
+  return {scale_ * body.series(0, 0).real(), scale_ * scale_ * body.series.gradient()};
 }
 
 double LongRange::background() const {

@@ -50,6 +50,11 @@ class LongRange {
     double far_error;  ///< The far images' error, as a share of the pull of one at the reach.
   };
 
+  struct PointValues {
+    double psi;
+    Vec3 pull;
+  };
+
   explicit LongRange(Target target) : kernels_(select_harmonic_kernels(target)) {}
 
   /// Clears all series. The trees must outlive their use here.
@@ -74,9 +79,10 @@ class LongRange {
   /// After `sum_locals`, within a patch of the sinks. There are four or ten columns.
   [[nodiscard]] LocalField field_in(Index root, std::size_t columns) const;
   /// After `sum_moments`, on any rank: what the far images and these top cells give one body.
-  [[nodiscard]] Vec3 pull_at(const Vec3& place, double softening,
+  [[nodiscard]] PointValues field_at(const Vec3& place, double softening,
                              std::span<const Displaced> partners, Buffer<std::byte>& scratch) const;
 
+  [[nodiscard]] const PeriodicBox& box() const { return box_; }
   [[nodiscard]] const std::vector<Vec3>& shifts() const { return shifts_; }
   /// Of all sources, after `sum_moments`.
   [[nodiscard]] double mass() const { return sources_[0].series(0, 0).real(); }

@@ -1,70 +1,109 @@
 #include "periodic/pilot.hpp"
 
 #include <algorithm>
-#include <limits>
+#include <cmath>
+#include <numbers>
+
+#include "kernels/softening.hpp"
+#include "periodic/calibration.hpp"
+#include "periodic/image_walker.hpp"
 
 namespace reactio::detail {
-namespace {
 
 template <class Real>
-void add_pilot_leaves(const Forest<Real>& forest, Index cell, double group,
-                      std::span<const LeafEstimate> estimates, std::vector<PilotLeaf>& pilots) {
-  const Node<Real>& node = forest.nodes[cell];
-  if (node.population > group && !node.is_leaf()) {
-    for (Index i = 0; i < forest.cells[cell].count; ++i) {
-      add_pilot_leaves(forest, static_cast<Index>(forest.cells[cell].first) + i, group, estimates,
-                       pilots);
+void choose_pilot_bodies(const Forest<Real>& forest, std::span<const LeafEstimate> leaves,
+                         Index number, double doubt, std::span<PilotBody> chosen) {
+  for (std::size_t i = 0; i < chosen.size(); ++i) {
+    // Multiples of the golden ratio fill [0, 1) evenly, and do not resonate with a lattice.
+    const double draw = std::fmod(static_cast<double>(number * chosen.size() + i) * std::numbers::phi, 1);
+    const double place = draw * static_cast<double>(leaves.size());
+    const Index leaf = leaves[static_cast<std::size_t>(place)].leaf;
+    const auto body = static_cast<std::size_t>(std::fmod(place, 1) * forest.cells[leaf].count);
+    chosen[i] = {forest.position(leaf, body), forest.column(leaf, 3)[body],
+                 forest.softening(leaf, body), doubt};
+  }
+}
+
+template <class Real>
+Pilot<Real>::Pilot(const DualTree<Real>& trees, Target target)
+    : trees_(trees), rules_(trees.rules()), kernels_(select_kernels<double>(target, rules_)) {
+  rules_.tidal = false;
+}
+
+template <class Real>
+double Pilot<Real>::quantum(const PilotBody& body, std::size_t column) const {
+  constexpr double resolution = 1e-9;
+  const bool is_pull = column >= 1 && column <= 3;
+  return resolution * body.doubt * (is_pull ? 1 : trees_.long_range->box().diagonal());
+}
+
+template <class Real>
+typename Pilot<Real>::Quanta Pilot<Real>::own_share(const PilotBody& body,
+                                                    bool with_long_range) const {
+  Quanta quanta{};
+  const auto add = [&](std::size_t column, double value) {
+    constexpr double most = 0x1p55;
+    const double count = value / quantum(body, column);
+    quanta[column] += static_cast<std::uint64_t>(
+        std::llround(std::isnan(count) ? 0 : std::clamp(count, -most, most)));
+  };
+  Node<Real> node{};
+  node.set_centre(body.position);
+  node.acc_weight = static_cast<Real>(1 / (calibration::pilot_threshold * body.doubt));
+  node.least_softening = node.most_softening = static_cast<Real>(body.softening);
+  TopLists lists;
+  lists.sort(trees_, node);
+
+  const TreeView<Real>& sources = trees_.sources;
+  std::vector<BodyRun<double>> leaves;
+  Buffer<std::byte> scratch;
+  for (const Displaced patch : lists.near) {
+    if (!sources.assignment.holds(sources.top.cells[patch.index])) {
+      continue;
     }
-    return;
-  }
-  const std::size_t begin = pilots.empty() ? 0 : pilots.back().end;
-  PilotLeaf pilot{0, begin, begin};
-  double nearest = std::numeric_limits<double>::infinity();
-  forest.for_each_leaf(cell, [&](Index leaf) {
-    if (pilot.end < estimates.size() && estimates[pilot.end].leaf == leaf) {
-      ++pilot.end;
-      const double distance = length(forest.nodes[leaf].centre() - node.centre());
-      pilot.leaf = distance < nearest ? leaf : pilot.leaf;
-      nearest = std::min(nearest, distance);
+    leaves.clear();
+    sources.forest.for_each_leaf(patch.index, [&](Index leaf) {
+      const BodyRun<Real> run = sources.forest.run(leaf, nullptr);
+      leaves.push_back({run.columns, nullptr, run.count});
+    });
+    const Vec3 x = body.position - trees_.long_range->shifts()[patch.image];
+    const std::array<double, 5 + most_lanes> columns{x[0], x[1], x[2], body.mass, body.softening};
+    std::array<double, 4 * most_lanes> field{};
+    kernels_.p2p(rules_, {Node<double>{}, {columns.data(), field.data(), 1}, 1, false, leaves},
+                 scratch);
+    for (std::size_t c = 0; c < 4; ++c) {
+      add(c, field[c * kernels_.field_stride(1)]);
     }
-  });
-  if (pilot.end > begin) {
-    pilots.push_back(pilot);
+    add(4, field[0]);
   }
+  if (with_long_range) {
+    const auto [psi, pull] =
+        trees_.long_range->field_at(body.position, body.softening, lists.far, scratch);
+    // A softened body has met itself among its neighbours.
+    const double own = body.softening > 0 ? scale_per_length(rules_.kernel) / body.softening : 0;
+    add(0, psi - body.mass * own);
+    add(4, -body.mass * own);
+    for (std::size_t k = 0; k < 3; ++k) {
+      add(1 + k, pull[k]);
+    }
+  }
+  return quanta;
 }
-
-}  // namespace
 
 template <class Real>
-std::vector<PilotLeaf> choose_pilot_leaves(const Forest<Real>& forest, Index root, double group,
-                                           std::span<const LeafEstimate> estimates) {
-  std::vector<PilotLeaf> pilots;
-  add_pilot_leaves(forest, root, group, estimates, pilots);
-  return pilots;
+typename Pilot<Real>::Field Pilot<Real>::field_of(const PilotBody& body,
+                                                  const Quanta& quanta) const {
+  const auto value = [&](std::size_t column) {
+    return static_cast<double>(static_cast<std::int64_t>(quanta[column])) * quantum(body, column);
+  };
+  return {length({value(1), value(2), value(3)}), value(0), value(4)};
 }
 
-template <class Real>
-Measured measure(const Forest<Real>& forest, Index leaf) {
-  const Cell& cell = forest.cells[leaf];
-  const Real* field = &forest.sums[cell.field_at];
-  const std::size_t stride = forest.kernels.field_stride(cell.count);
-  double least = std::numeric_limits<double>::infinity();
-  double square = 0;
-  for (std::size_t i = 0; i < cell.count; ++i) {
-    least =
-        std::min(least, length({field[stride + i], field[2 * stride + i], field[3 * stride + i]}));
-    square += double{field[i]} * field[i];
-  }
-  // An overflow is for the full evaluation to report.
-  return std::isfinite(least + square) ? Measured{least, std::sqrt(square / cell.count)}
-                                       : Measured{};
-}
-
-template std::vector<PilotLeaf> choose_pilot_leaves(const Forest<float>&, Index, double,
-                                                    std::span<const LeafEstimate>);
-template std::vector<PilotLeaf> choose_pilot_leaves(const Forest<double>&, Index, double,
-                                                    std::span<const LeafEstimate>);
-template Measured measure(const Forest<float>&, Index);
-template Measured measure(const Forest<double>&, Index);
+template void choose_pilot_bodies(const Forest<float>&, std::span<const LeafEstimate>, Index, double,
+                                  std::span<PilotBody>);
+template void choose_pilot_bodies(const Forest<double>&, std::span<const LeafEstimate>, Index,
+                                  double, std::span<PilotBody>);
+template class Pilot<float>;
+template class Pilot<double>;
 
 }  // namespace reactio::detail

@@ -1,4 +1,7 @@
-// The few leaves whose field is measured, and what that tells of their neighbours'.
+// The pilot: the field at a few bodies, where the rough estimate cannot be trusted.
+//
+// Distant top cells act through the long-range moments, and the nearby patches body by body. The
+// sums are in fixed point, so that any layout gives the same bits.
 #pragma once
 
 #include <span>
@@ -8,25 +11,45 @@
 
 namespace reactio::detail {
 
-/// A leaf that stands for a run of a patch's estimates.
-struct PilotLeaf {
-  Index leaf;
-  std::size_t begin;
-  std::size_t end;
+/// Nothing but doubles, to travel with a patch's other numbers.
+struct PilotBody {
+  Vec3 position;
+  double mass;
+  double softening;
+  double doubt;  ///< Of its patch; 0 for no body at all.
 };
 
-/// One for each cell of up to `group` bodies that has an active leaf: the nearest to its centre.
+/// Fills `chosen` from among the bodies of a patch's leaves. `number` is the patch's.
 template <class Real>
-std::vector<PilotLeaf> choose_pilot_leaves(const Forest<Real>& forest, Index root, double group,
-                                           std::span<const LeafEstimate> estimates);
+void choose_pilot_bodies(const Forest<Real>& forest, std::span<const LeafEstimate> leaves,
+                         Index number, double doubt, std::span<PilotBody> chosen);
 
-struct Measured {
-  double least_acceleration;
-  double rms_potential;
+template <class Real>
+class Pilot {
+ public:
+  /// psi, the pull, and the part of psi from the nearby patches, in two's complement.
+  using Quanta = std::array<std::uint64_t, 5>;
+
+  struct Field {
+    double acceleration;
+    double potential;
+    double near_potential;
+  };
+
+  /// The long-range field must have its moments.
+  Pilot(const DualTree<Real>& trees, Target target);
+
+  /// This rank's share. One rank is to take the long-range part. Any thread may call it.
+  [[nodiscard]] Quanta own_share(const PilotBody& body, bool with_long_range) const;
+  /// From the sum of all shares.
+  [[nodiscard]] Field field_of(const PilotBody& body, const Quanta& quanta) const;
+
+ private:
+  [[nodiscard]] double quantum(const PilotBody& body, std::size_t column) const;
+
+  const DualTree<Real>& trees_;
+  Rules rules_;
+  Kernels<double> kernels_;
 };
-
-/// Once the leaf's field is complete.
-template <class Real>
-Measured measure(const Forest<Real>& forest, Index leaf);
 
 }  // namespace reactio::detail

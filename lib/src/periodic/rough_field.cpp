@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "kernels/softening.hpp"
+#include "periodic/calibration.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -119,7 +120,7 @@ class BallSum {
     float& own_mass = own < count_ ? blocks_[own / width][3][own % width] : unused;
     const float mass = std::exchange(own_mass, 0.0F);
     const Sums sums = at(leaf.centre() - origin_,
-                         std::max<double>(leaf.most_softening * plummer_per_scale_, leaf.radius));
+                         std::max<double>(leaf.most_softening * plummer_per_scale_, calibration::box_core * leaf.radius));
     own_mass = mass;
     return sums;
   }
@@ -168,14 +169,31 @@ LeafEstimate combine(Index leaf, double radius, const BallSum::Sums& near, doubl
   // The field changes by about this much across the leaf, and may cancel in a corner.
   const double change = near.gradient * radius;
   const double a = length(near.acceleration + far_acceleration);
-  const double least = std::max(a * a * a / (a * a + 2 * change * change), 0.01 * change);
+  using namespace calibration;
+  double least = a * a * a / (a * a + box_change_caution * change * change) + box_change_share * change + box_doubt_share * 0.1 * near.spread;
+  least *= std::pow(least / change, -box_flatten);
   const auto finite = [](double value) { return std::isfinite(value) ? value : 0; };
   return {leaf, finite(a), finite(least), finite(near.potential + far_potential),
           finite(0.1 * near.spread)};
 }
 
+PatchEstimate judge(std::vector<LeafEstimate> leaves) {
+  if (leaves.empty()) {
+    return {};
+  }
+  std::vector<double> doubts(leaves.size());
+  std::ranges::transform(leaves, doubts.begin(), &LeafEstimate::doubt);
+  const auto median = doubts.begin() + std::ssize(doubts) / 2;
+  std::ranges::nth_element(doubts, median);
+  const auto noisy = std::ranges::count_if(leaves, [](const LeafEstimate& leaf) {
+    return leaf.acceleration < calibration::trusted_over_doubt * leaf.doubt;
+  });
+  const bool is_doubtful = 2 * noisy > std::ssize(leaves);
+  return {std::move(leaves), *median, is_doubtful};
+}
+
 template <class Real>
-std::vector<LeafEstimate> estimate_patch(const DualTree<Real>& trees, const LongRange& long_range,
+PatchEstimate estimate_patch(const DualTree<Real>& trees, const LongRange& long_range,
                                          Index root, std::span<const Displaced> near) {
   const Forest<Real>& sinks = trees.sinks.forest;
   const bool are_sources = trees.mode != Mode::field;
@@ -215,20 +233,20 @@ std::vector<LeafEstimate> estimate_patch(const DualTree<Real>& trees, const Long
       }
     }
   }
-  return estimates;
+  return judge(std::move(estimates));
 }
 
 }  // namespace
 
 template <class Real>
-std::vector<std::vector<LeafEstimate>> estimate_leaves(const Team& team, const PeriodicBox& box,
+std::vector<PatchEstimate> estimate_patches(const Team& team, const PeriodicBox& box,
                                                        const DualTree<Real>& trees,
                                                        LongRange& long_range) {
   long_range.start(box, trees, rough);
   long_range.sum_moments({});
   const RoughWalk<Real> walk(trees, long_range.shifts());
   long_range.sum_locals(team, trees.sinks.assignment, walk.far);
-  std::vector<std::vector<LeafEstimate>> estimates(walk.balls.size());
+  std::vector<PatchEstimate> estimates(walk.balls.size());
   team.run(estimates.size(), [&](std::size_t p, std::size_t) {
     estimates[p] =
         estimate_patch(trees, long_range, trees.sinks.forest.patches[p].root, walk.balls[p]);
@@ -236,9 +254,9 @@ std::vector<std::vector<LeafEstimate>> estimate_leaves(const Team& team, const P
   return estimates;
 }
 
-template std::vector<std::vector<LeafEstimate>> estimate_leaves(const Team&, const PeriodicBox&,
+template std::vector<PatchEstimate> estimate_patches(const Team&, const PeriodicBox&,
                                                                 const DualTree<float>&, LongRange&);
-template std::vector<std::vector<LeafEstimate>> estimate_leaves(const Team&, const PeriodicBox&,
+template std::vector<PatchEstimate> estimate_patches(const Team&, const PeriodicBox&,
                                                                 const DualTree<double>&,
                                                                 LongRange&);
 

@@ -18,13 +18,17 @@ struct LeafEstimate {
   /// The error of the balls. It is also the scale of the pulls that cancel: on a lattice, about
   /// that of a plane of bodies.
   double doubt = 0;
-  bool is_given = false;  ///< Whether `least` is from the caller.
 };
 
-/// For each of this rank's patches of sinks, its active leaves in tree order.
+struct PatchEstimate {
+  std::vector<LeafEstimate> leaves;  ///< The active ones, in tree order.
+  double doubt = 0;                  ///< Their median.
+  bool is_doubtful = false;          ///< Whether most of their estimates are within the noise.
+};
+
+/// For each of this rank's patches of sinks.
 template <class Real>
-std::vector<std::vector<LeafEstimate>> estimate_leaves(const Team& team, const PeriodicBox& box,
-                                                       const DualTree<Real>& trees,
-                                                       LongRange& long_range);
+std::vector<PatchEstimate> estimate_patches(const Team& team, const PeriodicBox& box,
+                                            const DualTree<Real>& trees, LongRange& long_range);
 
 }  // namespace reactio::detail
