@@ -2,6 +2,7 @@ add_subdirectory(models)
 
 add_library(reactio_simulation STATIC
   simulation/check_mpi.cpp
+  simulation/expansion.cpp
   simulation/leapfrog.cpp
   simulation/particles.cpp
   simulation/step_rule.cpp
@@ -30,6 +31,8 @@ add_executable(reactio_command
   command/make.cpp
   command/session.cpp
   command/run/checksum.cpp
+  command/run/comoving_input.cpp
+  command/run/comoving_settings.cpp
   command/run/config.cpp
   command/run/folder.cpp
   command/run/job_monitor.cpp

@@ -1,6 +1,7 @@
 #include "simulation/leapfrog.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "reactio/io/files.hpp"
 #include "simulation/check_mpi.hpp"
@@ -15,26 +16,50 @@ constexpr int serial_solver_key = -1;
 
 }  // namespace
 
-Leapfrog::Leapfrog(MPI_Comm comm, const Options& options, bool own_softening, StepRule rule)
-    : comm_(comm), own_softening_(own_softening), rule_(rule), solver_(comm, options) {
+Leapfrog::Leapfrog(MPI_Comm comm, const Options& options, bool own_softening, StepRule rule,
+                   Frame frame)
+    : comm_(comm),
+      own_softening_(own_softening),
+      rule_(rule),
+      frame_(frame),
+      solver_(comm, options) {
   // Even without bodies, a report names the threads and the vector target.
   report_ = solver_.compute({}, {});
   statistics_.warnings = report_.warnings;
 }
 
-void Leapfrog::start(Particles& particles) {
+void Leapfrog::start(Particles& particles, double time) {
+  wrap_positions(particles);
   ClosedSet all = whole_set(particles);
-  evaluate(all, /*has_estimate=*/false);
+  evaluate(all, time, /*has_estimate=*/false);
   move_to_owners(particles);
 }
 
-void Leapfrog::advance(Particles& particles, double dt) {
+void Leapfrog::advance(Particles& particles, Interval interval) {
   ClosedSet all = whole_set(particles);
   if (rule_.levels > 0) {
     all.pull = pulls(particles, {});
   }
-  step(all, 0, dt);
+  step(all, 0, interval);
+  wrap_positions(particles);
   move_to_owners(particles);
+}
+
+double Leapfrog::softening_work(const Particles& particles, Interval interval) {
+  double longest = particles.size() > 0 ? std::ranges::max(particles.softening) : 0;
+  check_mpi("MPI_Allreduce", MPI_Allreduce(MPI_IN_PLACE, &longest, 1, MPI_DOUBLE, MPI_MAX, comm_));
+  if (std::min(longest, frame_.softening_cap(interval.begin)) ==
+      std::min(longest, frame_.softening_cap(interval.end()))) {
+    return 0;
+  }
+  std::vector<double> earlier(particles.size());
+  compute(solver_, particles, interval.begin, true, {.potential = earlier});
+  double work = 0;
+  for (std::size_t i = 0; i < particles.size(); ++i) {
+    work += particles.mass[i] * (particles.potential[i] - earlier[i]) / 2;
+  }
+  check_mpi("MPI_Allreduce", MPI_Allreduce(MPI_IN_PLACE, &work, 1, MPI_DOUBLE, MPI_SUM, comm_));
+  return work;
 }
 
 Leapfrog::ClosedSet Leapfrog::whole_set(Particles& particles) {
@@ -43,32 +68,34 @@ Leapfrog::ClosedSet Leapfrog::whole_set(Particles& particles) {
   return {particles, comm_, solver_, count};
 }
 
-void Leapfrog::step(ClosedSet& set, int level, double dt) {
+void Leapfrog::step(ClosedSet& set, int level, Interval interval) {
   Particles& particles = set.particles;
   statistics_.deepest_level = std::max(statistics_.deepest_level, level);
+  const double dt = frame_.dynamical_step(interval);
   FastBodies fast;
   if (level < rule_.levels) {
-    fast = select_fast(set.comm, particles, set.pull, dt, rule_.eta, solver_.options().G);
+    fast = select_fast(set.comm, particles, set.pull, dt, rule_.eta, solver_.options().G,
+                       frame_.softening_cap(interval.first_half().end()));
   }
   // Splitting costs n + 3 n_fast forces, and halving the step of all costs 2 n.
   const bool split_pays = 3 * fast.count <= set.count;
   // Where most bodies are near the limit, noise decides who is fast, and that drains energy.
   const bool limit_is_clear = 2 * fast.near <= set.count;
   if (!split_pays || !limit_is_clear) {
-    step(set, level + 1, dt / 2);
-    step(set, level + 1, dt / 2);
+    step(set, level + 1, interval.first_half());
+    step(set, level + 1, interval.second_half());
     return;
   }
 
-  add_scaled(particles.velocity, dt / 2, particles.acceleration);
+  add_scaled(particles.velocity, frame_.kick(interval.first_half()), particles.acceleration);
   add_scaled(particles.acceleration, 1, set.outer);  // The total, for the solver's error control.
   if (fast.count > 1) {
-    advance_fast(set, fast, level, dt);
+    advance_fast(set, fast, level, interval);
   } else {
-    add_scaled(particles.position, dt, particles.velocity);
+    add_scaled(particles.position, frame_.drift(interval), particles.velocity);
   }
-  evaluate(set);
-  add_scaled(particles.velocity, dt / 2, particles.acceleration);
+  evaluate(set, interval.end());
+  add_scaled(particles.velocity, frame_.kick(interval.second_half()), particles.acceleration);
   if (rule_.levels > 0) {
     const auto before = std::exchange(set.pull, pulls(particles, set.outer));
     update_growth(particles, before, set.pull, dt);
@@ -76,22 +103,22 @@ void Leapfrog::step(ClosedSet& set, int level, double dt) {
 }
 
 /// Takes the place of the drift.
-void Leapfrog::advance_fast(ClosedSet& set, const FastBodies& fast, int level, double dt) {
+void Leapfrog::advance_fast(ClosedSet& set, const FastBodies& fast, int level, Interval interval) {
   Particles& particles = set.particles;
   std::vector<Particle> members(fast.mine.size());
   std::transform(fast.mine.begin(), fast.mine.end(), members.begin(),
                  [&](std::size_t i) { return particles.get(i); });
-  add_scaled(particles.position, dt, particles.velocity);
+  add_scaled(particles.position, frame_.drift(interval), particles.velocity);
 
   if (fast.count <= small_set && set.comm != MPI_COMM_SELF) {
     // This level and all below it then pass without a message.
     GatheredParticles gathered(set.comm, members);
     io::on_root(set.comm, [&] {
-      advance_subset(gathered.particles(), fast.count, MPI_COMM_SELF, level, dt);
+      advance_subset(gathered.particles(), fast.count, MPI_COMM_SELF, level, interval);
     });
     gathered.scatter_back(members);
   } else {
-    advance_subset(members, fast.count, set.comm, level, dt);
+    advance_subset(members, fast.count, set.comm, level, interval);
   }
   for (std::size_t k = 0; k < members.size(); ++k) {
     particles.set(fast.mine[k], members[k]);
@@ -101,19 +128,19 @@ void Leapfrog::advance_fast(ClosedSet& set, const FastBodies& fast, int level, d
 /// The members come and go with their total accelerations. The enclosing set's kicks include the
 /// members' forces on each other, so those are taken out again here.
 void Leapfrog::advance_subset(std::span<Particle> members, std::uint64_t count, MPI_Comm comm,
-                              int level, double dt) {
+                              int level, Interval interval) {
   Particles particles;
   particles.append(members);
   ClosedSet set{
       particles,           comm, subset_solver(comm, level), count, particles.acceleration,
       pulls(particles, {})};
-  evaluate(set);
+  evaluate(set, interval.begin);
   add_scaled(set.outer, -1, particles.acceleration);
 
-  add_scaled(particles.velocity, -dt / 2, particles.acceleration);
-  step(set, level + 1, dt / 2);
-  step(set, level + 1, dt / 2);
-  add_scaled(particles.velocity, -dt / 2, particles.acceleration);
+  add_scaled(particles.velocity, -frame_.kick(interval.first_half()), particles.acceleration);
+  step(set, level + 1, interval.first_half());
+  step(set, level + 1, interval.second_half());
+  add_scaled(particles.velocity, -frame_.kick(interval.second_half()), particles.acceleration);
 
   add_scaled(particles.acceleration, 1, set.outer);
   for (std::size_t k = 0; k < members.size(); ++k) {
@@ -131,26 +158,60 @@ Solver& Leapfrog::subset_solver(MPI_Comm comm, int level) {
   return subset_solvers_.try_emplace(serial_solver_key, options).first->second;
 }
 
-void Leapfrog::evaluate(ClosedSet& set, bool has_estimate) {
+void Leapfrog::evaluate(ClosedSet& set, double time, bool has_estimate) {
   Particles& particles = set.particles;
   const bool whole = &set.solver == &solver_;
+  Report report =
+      compute(set.solver, particles, time, has_estimate,
+              {particles.acceleration, whole ? ScalarsOut(particles.potential) : ScalarsOut()});
+  if (whole) {
+    report_ = std::move(report);
+  }
+}
+
+Report Leapfrog::compute(Solver& solver, const Particles& particles, double time, bool has_estimate,
+                         const Fields& fields) {
+  const double cap = frame_.softening_cap(time);
+  std::vector<double> capped;
+  Scalars softening =
+      own_softening_ ? Scalars(particles.softening) : std::min(solver.options().softening, cap);
+  if (own_softening_ && std::isfinite(cap)) {
+    capped.resize(particles.size());
+    std::ranges::transform(particles.softening, capped.begin(),
+                           [&](double length) { return std::min(length, cap); });
+    softening = capped;
+  }
   const double started = MPI_Wtime();
-  Report report = set.solver.compute(
+  Report report = solver.compute(
       {.count = particles.size(),
        .position = particles.position,
        .mass = particles.mass,
-       .softening = own_softening_ ? Scalars(particles.softening) : Scalars(),
+       .softening = softening,
        .previous_acceleration = has_estimate ? Vectors(particles.acceleration) : Vectors()},
-      {particles.acceleration, whole ? ScalarsOut(particles.potential) : ScalarsOut()});
+      fields);
   statistics_.force_seconds += MPI_Wtime() - started;
-  statistics_.forces += set.count;
+  statistics_.forces += report.bodies;
   statistics_.checked_calls += report.self_check.samples > 0 ? 1 : 0;
   statistics_.most_force_error =
       std::max(statistics_.most_force_error, report.self_check.percentile_99);
   statistics_.warnings.insert(statistics_.warnings.end(), report.warnings.begin(),
                               report.warnings.end());
-  if (whole) {
-    report_ = std::move(report);
+  return report;
+}
+
+/// Into [0, L), where the readers of a cosmological box look for the bodies.
+void Leapfrog::wrap_positions(Particles& particles) const {
+  if (!frame_.expansion) {
+    return;
+  }
+  const Vec3& box = solver_.options().box;
+  for (Vec3& x : particles.position) {
+    for (std::size_t c = 0; c < 3; ++c) {
+      if (box[c] > 0 && (x[c] < 0 || x[c] >= box[c])) {
+        const double image = std::fmod(x[c], box[c]) + (x[c] < 0 ? box[c] : 0);
+        x[c] = image == box[c] ? 0 : image;
+      }
+    }
   }
 }
 

@@ -7,6 +7,10 @@
 // A step kicks with the first term, drifts the slow bodies, takes two half steps of H(F) in the
 // same way, and kicks again. Every force is the mutual gravity of one closed set, so every kick
 // conserves momentum.
+//
+// In a box, V(F) is periodic too, with F's own mean density subtracted. Only then is it the sum
+// over F's pairs of the very terms in V(S), so that they leave the long kick whole, also where a
+// halo lies across a face.
 #pragma once
 
 #include <mpi.h>
@@ -19,6 +23,7 @@
 #include <vector>
 
 #include "reactio/reactio.hpp"
+#include "simulation/frame.hpp"
 #include "simulation/particles.hpp"
 #include "simulation/step_rule.hpp"
 
@@ -39,13 +44,19 @@ struct StepStatistics {
 class Leapfrog {
  public:
   /// `own_softening`: take the lengths from the particles, not from `options`.
-  Leapfrog(MPI_Comm comm, const Options& options, bool own_softening, StepRule rule);
+  Leapfrog(MPI_Comm comm, const Options& options, bool own_softening, StepRule rule,
+           Frame frame = {});
 
   /// Gives new particles their accelerations and potentials, and moves them to their owners.
-  void start(Particles& particles);
+  void start(Particles& particles, double time = 0);
 
   /// Needs the accelerations at the start, and leaves those and the potentials at the end.
-  void advance(Particles& particles, double dt);
+  /// In a comoving frame, the positions end within the box.
+  void advance(Particles& particles, Interval interval);
+
+  /// After `advance`: how much of (1/2) sum m Phi is owed to the softening's cap having moved over
+  /// the interval. Where it has, that takes one more evaluation.
+  double softening_work(const Particles& particles, Interval interval);
 
   /// Of the last evaluation of all bodies.
   [[nodiscard]] const Report& report() const { return report_; }
@@ -63,18 +74,22 @@ class Leapfrog {
   };
 
   ClosedSet whole_set(Particles& particles);
-  void step(ClosedSet& set, int level, double dt);
-  void advance_fast(ClosedSet& set, const FastBodies& fast, int level, double dt);
+  void step(ClosedSet& set, int level, Interval interval);
+  void advance_fast(ClosedSet& set, const FastBodies& fast, int level, Interval interval);
   void advance_subset(std::span<Particle> members, std::uint64_t count, MPI_Comm comm, int level,
-                      double dt);
+                      Interval interval);
   Solver& subset_solver(MPI_Comm comm, int level);
-  void evaluate(ClosedSet& set, bool has_estimate = true);
+  void evaluate(ClosedSet& set, double time, bool has_estimate = true);
+  Report compute(Solver& solver, const Particles& particles, double time, bool has_estimate,
+                 const Fields& fields);
+  void wrap_positions(Particles& particles) const;
   void add_scaled(std::vector<Vec3>& to, double factor, const std::vector<Vec3>& from) const;
   void move_to_owners(Particles& particles);
 
   MPI_Comm comm_;
   bool own_softening_;
   StepRule rule_;
+  Frame frame_;
   Solver solver_;
   /// By level, since a solver balances its ranks by where the work lay in its last call.
   std::map<int, Solver> subset_solvers_;

@@ -34,7 +34,7 @@ struct Particle {
 /// This rank's bodies, an array per field so that a kick or a drift reads only what it needs.
 struct Particles {
   std::vector<Vec3> position;
-  std::vector<Vec3> velocity;
+  std::vector<Vec3> velocity;  ///< As the frame defines it.
   std::vector<Vec3> acceleration;
   std::vector<double> potential;
   std::vector<double> growth;  ///< d ln|a| / dt over the last step. Kept only with levels.

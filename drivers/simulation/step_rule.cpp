@@ -30,7 +30,10 @@ void update_growth(Particles& particles, std::span<const double> before,
 }
 
 FastBodies select_fast(MPI_Comm comm, const Particles& particles, std::span<const double> pull,
-                       double dt, double eta, double G) {
+                       double dt, double eta, double G, double softening_cap) {
+  const auto softening = [&](std::size_t i) {
+    return std::min(particles.softening[i], softening_cap);
+  };
   const double limit_per_length = 2 * eta / (dt * dt);  // Of |a|, for a unit softening length.
   constexpr double infinity = std::numeric_limits<double>::infinity();
   std::array least{infinity, infinity};
@@ -43,11 +46,11 @@ FastBodies select_fast(MPI_Comm comm, const Particles& particles, std::span<cons
     // Judged by |a| at the start, the fast set would always have a sharp edge then and a blurred
     // one at the end. That arrow of time drains energy steadily, so judge at mid-step.
     const double midway = pull[i] * (1 + std::clamp(particles.growth[i] * dt / 2, -0.5, 0.5));
-    near += 1.5 * midway > limit_per_length * particles.softening[i] ? 1 : 0;
-    if (midway > limit_per_length * particles.softening[i]) {
+    near += 1.5 * midway > limit_per_length * softening(i) ? 1 : 0;
+    if (midway > limit_per_length * softening(i)) {
       hurried[i] = 1;
       least_mass = std::min(least_mass, particles.mass[i]);
-      least_softening = std::min(least_softening, particles.softening[i]);
+      least_softening = std::min(least_softening, softening(i));
     }
   }
   check_mpi("MPI_Allreduce",
@@ -60,7 +63,7 @@ FastBodies select_fast(MPI_Comm comm, const Particles& particles, std::span<cons
   // but a black hole hardly feels the star that it swings round, and must be sent down with it.
   // Four times the acceleration is one level.
   const auto may_be_the_cause = [&](std::size_t i) {
-    const double length = std::max(particles.softening[i], least_softening);
+    const double length = std::max(softening(i), least_softening);
     return particles.mass[i] > 4 * least_mass &&
            std::abs(G) * particles.mass[i] > limit_per_length * least_softening * length * length;
   };

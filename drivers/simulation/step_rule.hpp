@@ -5,6 +5,7 @@
 #include <mpi.h>
 
 #include <cstdint>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -32,6 +33,7 @@ void update_growth(Particles& particles, std::span<const double> before,
 
 /// Collective. The bodies for which `dt` is too long, with those that may be the cause of it.
 FastBodies select_fast(MPI_Comm comm, const Particles& particles, std::span<const double> pull,
-                       double dt, double eta, double G);
+                       double dt, double eta, double G,
+                       double softening_cap = std::numeric_limits<double>::infinity());
 
 }  // namespace reactio::simulation

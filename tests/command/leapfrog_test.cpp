@@ -51,7 +51,7 @@ Outcome evolve(std::vector<Particle> bodies, Options options, StepRule rule, dou
   Outcome outcome;
   outcome.before = sum_totals(comm, particles, 1);
   for (int step = 0; step < steps; ++step) {
-    leapfrog.advance(particles, dt);
+    leapfrog.advance(particles, {step * dt, dt});
   }
   outcome.after = sum_totals(comm, particles, 1);
   outcome.statistics = leapfrog.statistics();

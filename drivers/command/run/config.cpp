@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "command/files.hpp"
+#include "command/run/comoving_input.hpp"
 #include "command/run/settings.hpp"
 #include "command/run/toml.hpp"
 #include "reactio/error.hpp"
@@ -40,7 +41,7 @@ bool has_use_for(const Session& session, const io::Snapshot& input, const std::s
     return input.origin.format == io::Format::text &&
            !is_csv_snapshot(session, input.origin.files.at(0));
   }
-  return !input.header.units;
+  return option == "units" ? !input.header.units : !states_its_epoch(input);
 }
 
 }  // namespace
@@ -59,9 +60,9 @@ RunConfig::RunConfig(const Session& session, Arguments command_line)
   if (arguments_.has("input") && file.has("input")) {
     int replaced = same_path(*arguments_.text("input"), *file.text("input")) ? 0 : 1;
     simulation::check_mpi("MPI_Bcast", MPI_Bcast(&replaced, 1, MPI_INT, 0, session.comm()));
-    for (const Parameter& parameter : input_parameters()) {
-      if (replaced != 0 && file.has(parameter.name) && !arguments_.has(parameter.name)) {
-        options_of_replaced_input_.push_back(parameter.name);
+    for (const char* name : {"columns", "units", "redshift", "velocities"}) {
+      if (replaced != 0 && file.has(name) && !arguments_.has(name)) {
+        options_of_replaced_input_.emplace_back(name);
       }
     }
   }

@@ -26,16 +26,19 @@ constexpr int diagnostics_version = 2;
 constexpr std::string_view columns_of_version_1 =
     "time,kinetic,potential,energy,px,py,pz,lx,ly,lz,wall_time,sum_mv,format_version";
 
-std::string diagnostics_header() {
-  return fmt::format("{},force_error_mean,force_error_99,force_error_worst\n",
-                     columns_of_version_1);
+std::string diagnostics_header(bool comoving = false) {
+  return fmt::format("{},force_error_mean,force_error_99,force_error_worst{}\n",
+                     columns_of_version_1, comoving ? ",redshift,layzer_irvine" : "");
 }
 
 /// From the column format_version on.
-std::string end_of_row(const ErrorEstimate& error) {
-  return error.samples == 0 ? fmt::format("{},nan,nan,nan\n", diagnostics_version)
-                            : fmt::format("{},{:.3e},{:.3e},{:.3e}\n", diagnostics_version,
-                                          error.mean, error.percentile_99, error.worst);
+std::string end_of_row(const ErrorEstimate& error, std::optional<ComovingColumns> comoving = {}) {
+  return fmt::format(
+      "{},{}{}\n", diagnostics_version,
+      error.samples == 0
+          ? "nan,nan,nan"
+          : fmt::format("{:.3e},{:.3e},{:.3e}", error.mean, error.percentile_99, error.worst),
+      comoving ? fmt::format(",{},{}", comoving->redshift, comoving->layzer_irvine) : "");
 }
 
 [[noreturn]] void fail(const fs::path& path, const std::string& why) {
@@ -167,7 +170,7 @@ void RunFolder::lock() {
   }
 }
 
-void RunFolder::rewind(std::int64_t rows, std::int64_t snapshots) {
+void RunFolder::rewind(std::int64_t rows, std::int64_t snapshots, bool comoving) {
   io::on_root(comm_, [&] {
     for (const fs::directory_entry& entry : fs::directory_iterator(path_)) {
       if (snapshot_number(entry.path().filename().string()).value_or(-1) >= snapshots) {
@@ -179,7 +182,7 @@ void RunFolder::rewind(std::int64_t rows, std::int64_t snapshots) {
     diagnostics_ = open(diagnostics().c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
     check(diagnostics_ >= 0 && ftruncate(diagnostics_, kept) == 0, diagnostics());
     if (kept == 0) {
-      append(diagnostics_header());
+      append(diagnostics_header(comoving));
     }
   });
 }
@@ -189,13 +192,14 @@ void RunFolder::save_options(const std::string& toml) const {
 }
 
 void RunFolder::add_row(double time, const simulation::Totals& totals, double wall_seconds,
-                        const ErrorEstimate& force_error) const {
+                        const ErrorEstimate& force_error,
+                        std::optional<ComovingColumns> comoving) const {
   io::on_root(comm_, [&] {
     const auto& p = totals.momentum;
     const auto& l = totals.angular_momentum;
     append(fmt::format("{},{},{},{},{},{},{},{},{},{},{:.3f},{},{}", time, totals.kinetic,
                        totals.potential, totals.energy(), p[0], p[1], p[2], l[0], l[1], l[2],
-                       wall_seconds, totals.momentum_scale, end_of_row(force_error)));
+                       wall_seconds, totals.momentum_scale, end_of_row(force_error, comoving)));
   });
 }
 

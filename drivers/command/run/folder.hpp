@@ -4,12 +4,19 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 
 #include "reactio/report.hpp"
 #include "simulation/totals.hpp"
 
 namespace reactio::command {
+
+/// The columns that a comoving run adds to its diagnostics.
+struct ComovingColumns {
+  double redshift = 0;
+  double layzer_irvine = 0;
+};
 
 /// The files of one run. Rank 0 alone touches them, and holds the folder's lock meanwhile.
 /// Calls that change anything are collective.
@@ -36,10 +43,10 @@ class RunFolder {
   void reopen();
 
   /// Drops all but the first `rows` rows and `snapshots` snapshots: what came after the checkpoint.
-  void rewind(std::int64_t rows, std::int64_t snapshots);
+  void rewind(std::int64_t rows, std::int64_t snapshots, bool comoving);
   void save_options(const std::string& toml) const;
   void add_row(double time, const simulation::Totals& totals, double wall_seconds,
-               const ErrorEstimate& force_error) const;
+               const ErrorEstimate& force_error, std::optional<ComovingColumns> comoving) const;
   /// A checkpoint must not count rows that a power cut could take away.
   void flush_rows() const;
 

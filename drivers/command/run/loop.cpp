@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <utility>
 
 #include "command/run/progress.hpp"
 #include "command/run/toml.hpp"
@@ -13,9 +14,6 @@ namespace {
 
 constexpr double alarming_energy_error = 0.01;
 
-constexpr const char* energy_remedies =
-    "a smaller --dt, a larger --softening, or --levels for close encounters";
-
 }  // namespace
 
 RunLoop::RunLoop(Session& session, RunSettings settings, RunState state, RunFolder& folder,
@@ -25,10 +23,13 @@ RunLoop::RunLoop(Session& session, RunSettings settings, RunState state, RunFold
       state_(std::move(state)),
       folder_(folder),
       monitor_(monitor),
-      leapfrog_(session.comm(), settings_.forces.options(), state_.own_softening, settings_.rule),
+      leapfrog_(session.comm(), settings_.forces.options(), state_.own_softening, settings_.rule,
+                settings_.comoving ? settings_.comoving->frame : simulation::Frame()),
       earlier_wall_seconds_(state_.wall_seconds) {
   const simulation::Clock& clock = state_.clock;
-  if (settings_.until < clock.now - clock.slack(clock.now)) {
+  if (settings_.comoving) {
+    settings_.comoving->check_span(session, clock);
+  } else if (settings_.until < clock.now - clock.slack(clock.now)) {
     throw Error(ErrorKind::bad_option,
                 fmt::format("--until {} lies before the bodies' time, which is {}", settings_.until,
                             clock.now));
@@ -52,10 +53,11 @@ RunLoop::RunLoop(Session& session, RunSettings settings, RunState state, RunFold
 
 void RunLoop::start() {
   const double began = monitor_.elapsed();
-  leapfrog_.start(state_.particles);
+  leapfrog_.start(state_.particles, state_.clock.now);
   monitor_.saw_step(monitor_.elapsed() - began);
   measure();
   state_.initial_energy = totals_.energy();
+  state_.layzer_irvine.start(state_.time(), totals_);
   state_.initial_momentum = totals_.momentum;
   const double kinetic = simulation::internal_kinetic_energy(session_.comm(), state_.particles.mass,
                                                              state_.particles.velocity);
@@ -63,6 +65,9 @@ void RunLoop::start() {
     session_.warn({*warning});
   }
   settings_.forces.describe(session_, leapfrog_.report());
+  if (settings_.comoving) {
+    settings_.comoving->describe(session_);
+  }
 }
 
 void RunLoop::begin_in_folder() {
@@ -81,7 +86,7 @@ void RunLoop::resume(Record unrecorded_options) {
 }
 
 void RunLoop::proceed() {
-  folder_.rewind(state_.rows, state_.snapshots);
+  folder_.rewind(state_.rows, state_.snapshots, settings_.comoving.has_value());
   if (state_.rows == 0) {
     add_row();
     add_snapshot();
@@ -90,20 +95,18 @@ void RunLoop::proceed() {
   summarise(action);
   if (action == NextAction::energy_limit) {
     throw Error(ErrorKind::bad_input,
-                fmt::format("the energy error is {:+.1e} at t = {:.9g}, beyond --max-energy-error "
+                fmt::format("{}, beyond --max-energy-error "
                             "{}; start anew with {}, or go on with --resume {} and a higher limit",
-                            energy_error(), state_.clock.now, *settings_.max_energy_error,
-                            energy_remedies, folder_.path().string()));
+                            energy_error_and_epoch(), *settings_.max_energy_error,
+                            energy_remedies(), folder_.path().string()));
   }
 }
 
 NextAction RunLoop::step_until_stopped() {
-  simulation::Clock& clock = state_.clock;
+  const simulation::Clock& clock = state_.clock;
   const double end = settings_.until;
-  const auto snapshots_due = [&] {
-    return settings_.snapshot_every ? clock.intervals(*settings_.snapshot_every) : 0;
-  };
-  Progress progress(session_, settings_.progress_bar, clock.start, clock.now, end);
+  Progress progress(session_, settings_.progress_bar, settings_.comoving.has_value(), clock.start,
+                    clock.now, end);
   std::size_t warnings_seen = 0;
   bool warned_of_energy = false;
   const double loop_began = monitor_.elapsed();
@@ -128,13 +131,11 @@ NextAction RunLoop::step_until_stopped() {
       checkpoint();
     }
     const double step_began = monitor_.elapsed();
-    const double due_before = snapshots_due();
-    leapfrog_.advance(state_.particles, clock.tick(end));
+    const bool snapshot_is_due = settings_.comoving ? take_comoving_step() : take_step();
     ++steps_;
-    measure();
     monitor_.saw_step(monitor_.elapsed() - step_began);
     add_row();
-    if (snapshots_due() > due_before) {
+    if (snapshot_is_due) {
       add_snapshot();
     }
 
@@ -146,9 +147,9 @@ NextAction RunLoop::step_until_stopped() {
     if (!warned_of_energy && std::abs(energy_error()) > alarming_energy_error) {
       progress.end_line();
       session_.warn(
-          {fmt::format("the energy error is {:+.1e} at t = {:.9g}, so the orbits are not "
+          {fmt::format("{}, so the orbits are not "
                        "to be trusted; try {}. --max-energy-error stops such a run",
-                       energy_error(), clock.now, energy_remedies)});
+                       energy_error_and_epoch(), energy_remedies())});
       warned_of_energy = true;
     }
     progress.update(clock.now, energy_error());
@@ -162,18 +163,52 @@ NextAction RunLoop::step_until_stopped() {
   return action;
 }
 
+bool RunLoop::take_step() {
+  simulation::Clock& clock = state_.clock;
+  const auto snapshots_due = [&] {
+    return settings_.snapshot_every ? clock.intervals(*settings_.snapshot_every) : 0;
+  };
+  const double due_before = snapshots_due();
+  const double begin = clock.now;
+  leapfrog_.advance(state_.particles, {begin, clock.tick(settings_.until)});
+  measure();
+  return snapshots_due() > due_before;
+}
+
+bool RunLoop::take_comoving_step() {
+  simulation::Clock& clock = state_.clock;
+  const double stop = settings_.comoving->next_stop(clock);
+  const double begin = clock.now;
+  const simulation::Interval interval{begin, clock.tick(stop)};
+  leapfrog_.advance(state_.particles, interval);
+
+  double& a = state_.header.cosmology->scale_factor;
+  const double earlier_a = std::exchange(a, settings_.comoving->scale_factor(clock.now));
+  const simulation::Totals earlier = totals_;
+  measure();
+  state_.layzer_irvine.add_step(a - earlier_a, earlier, totals_,
+                                leapfrog_.softening_work(state_.particles, interval));
+  return clock.has_reached(stop);
+}
+
 void RunLoop::measure() {
   totals_ = simulation::sum_totals(session_.comm(), state_.particles, leapfrog_.report().threads);
+  if (settings_.comoving) {
+    totals_ = simulation::peculiar(totals_, state_.time());
+  }
   if (!std::isfinite(totals_.energy())) {
     throw Error(ErrorKind::bad_input,
-                fmt::format("the energy overflows at time {}", state_.clock.now));
+                fmt::format("the energy overflows at time {}", state_.time()));
   }
 }
 
 void RunLoop::add_row() {
   const double began = monitor_.elapsed();
   state_.wall_seconds = earlier_wall_seconds_ + began;
-  folder_.add_row(state_.clock.now, totals_, state_.wall_seconds, leapfrog_.report().self_check);
+  folder_.add_row(state_.time(), totals_, state_.wall_seconds, leapfrog_.report().self_check,
+                  settings_.comoving
+                      ? std::optional(ComovingColumns{state_.redshift(), energy_error()})
+                      : std::nullopt);
   ++state_.rows;
   output_seconds_ += monitor_.elapsed() - began;
 }
@@ -196,8 +231,23 @@ void RunLoop::checkpoint() {
 }
 
 double RunLoop::energy_error() const {
+  if (settings_.comoving) {
+    return state_.layzer_irvine.residual(state_.time(), totals_);
+  }
   const double initial = state_.initial_energy;
   return (totals_.energy() - initial) / (initial != 0 ? std::abs(initial) : 1);
+}
+
+std::string RunLoop::energy_error_and_epoch() const {
+  return fmt::format("the {} is {:+.1e} at {}",
+                     settings_.comoving ? "Layzer-Irvine residual" : "energy error", energy_error(),
+                     state_.epoch());
+}
+
+const char* RunLoop::energy_remedies() const {
+  return settings_.comoving
+             ? "a smaller --eta, --max-dlna or --tolerance, or a larger --softening"
+             : "a smaller --dt, a larger --softening, or --levels for close encounters";
 }
 
 bool RunLoop::exceeds_energy_limit() const {
@@ -214,7 +264,8 @@ void RunLoop::summarise(NextAction action) const {
   const auto& p = totals_.momentum;
   const auto& p0 = state_.initial_momentum;
   const double drift = std::hypot(p[0] - p0[0], p[1] - p0[1], p[2] - p0[2]);
-  session_.row("energy error", fmt::format("{:+.1e}", energy_error()));
+  session_.row(settings_.comoving ? "Layzer-Irvine" : "energy error",
+               fmt::format("{:+.1e}", energy_error()));
   session_.row("momentum change", fmt::format("{:.1e} of the sum of m|v|",
                                               drift > 0 ? drift / totals_.momentum_scale : 0));
   const simulation::StepStatistics& statistics = leapfrog_.statistics();
@@ -235,11 +286,11 @@ void RunLoop::summarise(NextAction action) const {
   }
   const std::string folder = folder_.path().string();
   if (action == NextAction::signalled || action == NextAction::out_of_time) {
-    session_.print(
-        fmt::format("stopped at t = {:.9g} {}; go on with --resume {}\n", state_.clock.now,
-                    action == NextAction::signalled ? "on a signal" : "for wall time", folder));
+    session_.print(fmt::format("stopped at {} {}; go on with --resume {}\n", state_.epoch(),
+                               action == NextAction::signalled ? "on a signal" : "for wall time",
+                               folder));
   } else if (action != NextAction::energy_limit) {
-    session_.print(fmt::format("reached t = {:.9g}; the last snapshot is {}\n", state_.clock.now,
+    session_.print(fmt::format("reached {}; the last snapshot is {}\n", state_.epoch(),
                                folder_.snapshot(state_.snapshots - 1).string()));
   }
 }

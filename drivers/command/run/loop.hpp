@@ -33,12 +33,18 @@ class RunLoop {
  private:
   void proceed();
   NextAction step_until_stopped();
+  /// Returns whether a snapshot is due.
+  bool take_step();
+  bool take_comoving_step();
   void add_row();
   void add_snapshot();
   void checkpoint();
   void measure();
   void summarise(NextAction action) const;
+  /// In a comoving run, the Layzer-Irvine residual.
   [[nodiscard]] double energy_error() const;
+  [[nodiscard]] std::string energy_error_and_epoch() const;
+  [[nodiscard]] const char* energy_remedies() const;
   [[nodiscard]] bool exceeds_energy_limit() const;
 
   Session& session_;

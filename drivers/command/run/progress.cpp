@@ -16,9 +16,11 @@ std::string format_duration(double seconds) {
                       : fmt::format("{}h{:02}m", whole / 3600, whole / 60 % 60);
 }
 
-Progress::Progress(const Session& session, bool bar, double start, double now, double end)
+Progress::Progress(const Session& session, bool bar, bool comoving, double start, double now,
+                   double end)
     : session_(session),
       bar_(bar),
+      comoving_(comoving),
       start_(start),
       end_(end),
       first_fraction_(fraction(now)),
@@ -34,11 +36,18 @@ void Progress::update(double time, double energy_error) {
       wall - shown_at_ < (bar_ ? 0.1 : 600)) {
     return;
   }
+  const double mean_pace = (wall - began_at_) / (done - first_fraction_);
+  // Steps get dearer as structure grows, so the latest ones say more than the mean.
+  const double pace =
+      comoving_ ? std::max(mean_pace, (wall - shown_at_) / (done - shown_fraction_)) : mean_pace;
   shown_fraction_ = done;
   shown_at_ = wall;
-  const double left = (wall - began_at_) * (1 - done) / (done - first_fraction_);
-  const std::string status = fmt::format("{:3.0f}%  t = {:<9.6g}  dE/|E| = {:+.1e}  {} left",
-                                         100 * done, time, energy_error, format_duration(left));
+  const std::string state = comoving_
+                                ? fmt::format("z = {:<7.4g}  Layzer-Irvine {:+.1e}",
+                                              std::expm1(-time) + 0.0, energy_error)
+                                : fmt::format("t = {:<9.6g}  dE/|E| = {:+.1e}", time, energy_error);
+  const std::string status =
+      fmt::format("{:3.0f}%  {}  {} left", 100 * done, state, format_duration(pace * (1 - done)));
   if (bar_) {
     constexpr int width = 20;
     const std::string filled(static_cast<std::size_t>(done * width), '#');

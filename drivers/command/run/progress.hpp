@@ -12,8 +12,9 @@ std::string format_duration(double seconds);
 /// A bar redrawn in place, or for a log, a line per tenth of the run and per ten minutes.
 class Progress {
  public:
-  /// The run goes from `start` to `end`, and this command takes it up at `now`.
-  Progress(const Session& session, bool bar, double start, double now, double end);
+  /// The run goes from `start` to `end`, and this command takes it up at `now`. Times are
+  /// ln a if it is `comoving`.
+  Progress(const Session& session, bool bar, bool comoving, double start, double now, double end);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   ~Progress() { end_line(); }
@@ -27,6 +28,7 @@ class Progress {
 
   const Session& session_;
   bool bar_;
+  bool comoving_;
   double start_;
   double end_;
   double first_fraction_;

@@ -2,6 +2,7 @@
 
 #include "command/commands.hpp"
 #include "command/files.hpp"
+#include "command/run/comoving_input.hpp"
 #include "command/run/config.hpp"
 #include "command/run/loop.hpp"
 #include "command/run/saved_options.hpp"
@@ -19,7 +20,8 @@ void begin(Session& session, const Arguments& command_line, JobMonitor& monitor)
   folder.check_vacant(settings.input, overwrite);
 
   io::Snapshot input = config.read(session);
-  settings = RunSettings(arguments);  // Without the options that reading has dropped.
+  // Without the options that reading has dropped, and with those that the input supplies.
+  settings = RunSettings(settings.comoving ? completed_for_comoving(arguments, input) : arguments);
   warn_of_dropped_softening(session, arguments, input.header);
   RunState state = state_from_input(session, settings, std::move(input));
   RunLoop loop(session, settings, std::move(state), folder, monitor);
@@ -36,9 +38,9 @@ void resume(Session& session, const Arguments& arguments, JobMonitor& monitor) {
   const ResumedOptions options = resumed_options(session, folder, checkpoint.header, arguments);
   RunSettings settings(options.arguments);
   RunState state = state_from_checkpoint(session, settings, std::move(checkpoint));
-  const double now = state.clock.now;
+  const std::string now = state.epoch();
   RunLoop loop(session, settings, std::move(state), folder, monitor);
-  session.print(fmt::format("resuming at t = {:.9g}, with the run's G = {:.9g}; ranks: {}\n", now,
+  session.print(fmt::format("resuming at {}, with the run's G = {:.9g}; ranks: {}\n", now,
                             settings.forces.options().G, session.ranks()));
   loop.resume(options.unrecorded);
 }
@@ -59,6 +61,7 @@ Command run_command() {
           run_parameters(),
           "  reactio run pair.hdf5 -o merger --until 20 --dt 0.25 --levels 4 --softening 0.02\n"
           "  mpirun -np 2 reactio run --config job.toml --max-wall-time 11:30:00\n"
+          "  reactio run ics.hdf5 -o web --comoving --until-redshift 0 --output-redshifts 3,1\n"
           "  reactio run --resume merger --until 40",
           run};
 }

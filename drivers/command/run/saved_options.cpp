@@ -17,9 +17,9 @@ namespace {
 
 /// Whether a run stays the same run if this option changes.
 bool may_change(std::string_view name) {
-  constexpr std::array names{"until",     "snapshot-every", "checkpoint-every", "max-wall-time",
-                             "threads",   "vector-target",  "max-energy-error", "progress",
-                             "self-check"};
+  constexpr std::array names{"until",      "snapshot-every", "checkpoint-every", "max-wall-time",
+                             "threads",    "vector-target",  "max-energy-error", "progress",
+                             "self-check", "until-redshift", "output-redshifts"};
   return std::ranges::find(names, name) != names.end();
 }
 
@@ -125,11 +125,20 @@ void warn_of_dropped_softening(Session& session, const Arguments& arguments,
   if (earlier("command") != "run" || to_number(earlier("softening")) == 0.0) {
     return;
   }
+  const bool comoving = arguments.flag("comoving");
+  if (comoving && input.attributes.contains("max-physical-softening") &&
+      !arguments.has("max-physical-softening")) {
+    session.warn(
+        {fmt::format("the input comes from a run with --max-physical-softening {}, but "
+                     "this run has no such cap",
+                     earlier("max-physical-softening"))});
+  }
   if (!arguments.has("softening")) {
     session.warn(
         {fmt::format("the input comes from a run with --softening {} --kernel {}, but this "
-                     "run has no softening; give those again, or --softening 0",
-                     earlier("softening"), earlier("kernel"))});
+                     "run has {} softening; give those again{}",
+                     earlier("softening"), earlier("kernel"), comoving ? "the default" : "no",
+                     comoving ? "" : ", or --softening 0")});
     return;
   }
   const ForceSettings now(arguments);

@@ -1,5 +1,6 @@
 #include "command/run/settings.hpp"
 
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include "command/files.hpp"
@@ -20,6 +21,24 @@ bool wants_bar(const Arguments& arguments) {
          (style == "auto" && isatty(STDOUT_FILENO) == 1 && isatty(STDERR_FILENO) == 1);
 }
 
+void refuse_other_kind_of_options(const Arguments& arguments) {
+  if (!arguments.flag("comoving")) {
+    for (const Parameter& parameter : comoving_parameters()) {
+      if (parameter.name != "comoving" && arguments.has(parameter.name)) {
+        throw UsageError("--" + parameter.name + " needs --comoving");
+      }
+    }
+    return;
+  }
+  for (const auto& [option, counterpart] : {std::pair{"until", "until-redshift"},
+                                            {"dt", "max-dlna"},
+                                            {"snapshot-every", "output-redshifts"}}) {
+    if (arguments.has(option)) {
+      throw UsageError(fmt::format("a comoving run takes --{}, not --{}", counterpart, option));
+    }
+  }
+}
+
 }  // namespace
 
 Parameters configurable_parameters() {
@@ -27,14 +46,14 @@ Parameters configurable_parameters() {
       {"output", "DIR", "The folder for snapshots, diagnostics and the checkpoint", 'o'},
       {"until", "T", "The time at which to end; the run starts at the input's time"},
       {"dt", "DT", "The full step"},
-      {"levels", "L", "Give bodies their own steps, down to DT / 2^L [0]"},
+      {"levels", "L", "Give bodies their own steps, down to DT / 2^L [0; as needed if comoving]"},
       {"eta", "X", "With levels, a body's step is at most sqrt(2 eta softening / |a|) [0.025]"},
       {"snapshot-every", "DT", "Simulated time between snapshots [only the first and the last]"},
       {"checkpoint-every", "TIME", "Wall time between checkpoints, as in 90s, 15m or 2h [10m]"},
       {"max-wall-time", "TIME", "Checkpoint and stop before this much wall time, as in 11:30:00"},
       {"max-energy-error", "X", "Checkpoint and stop with status 1 once |dE/E| is above X"},
       {"progress", "STYLE", "bar, lines or auto, which gives a bar on a terminal [auto]"}};
-  return input_parameters() + own + force_parameters();
+  return input_parameters() + own + comoving_parameters() + force_parameters();
 }
 
 Parameters run_parameters() {
@@ -57,13 +76,21 @@ RunSettings::RunSettings(const Arguments& arguments)
       input_options[parameter.name] = *arguments.text(parameter.name);
     }
   }
-  arguments.require("until", "--until T");
-  arguments.require("dt", "--dt DT");
-  until = *arguments.number("until");
-  dt = *arguments.positive("dt");
-  rule.levels = static_cast<int>(arguments.whole("levels", 0, max_levels).value_or(0));
+  refuse_other_kind_of_options(arguments);
+  if (arguments.flag("comoving")) {
+    comoving.emplace(arguments);
+    until = time_at(comoving->until_redshift);
+    dt = comoving->max_dlna;
+  } else {
+    arguments.require("until", "--until T");
+    arguments.require("dt", "--dt DT");
+    until = *arguments.number("until");
+    dt = *arguments.positive("dt");
+  }
+  rule.levels = static_cast<int>(
+      arguments.whole("levels", 0, max_levels).value_or(comoving ? max_levels : 0));
   rule.eta = arguments.positive("eta").value_or(rule.eta);
-  if (rule.levels > 0 && !forces.has_softening()) {
+  if (rule.levels > 0 && !forces.has_softening() && !comoving) {
     throw UsageError("--levels needs --softening, which sets the bodies' steps");
   }
 }
@@ -71,11 +98,10 @@ RunSettings::RunSettings(const Arguments& arguments)
 Record RunSettings::record() const {
   Record record = forces.record();
   record.merge(Record{{"input", input},
-                      {"until", until},
-                      {"dt", dt},
                       {"levels", std::int64_t{rule.levels}},
                       {"eta", rule.eta},
                       {"checkpoint-every", checkpoint_seconds}});
+  record.merge(comoving ? comoving->record() : Record{{"until", until}, {"dt", dt}});
   record.insert(input_options.begin(), input_options.end());
   if (snapshot_every) {
     record["snapshot-every"] = *snapshot_every;

@@ -5,6 +5,7 @@
 
 #include "command/arguments.hpp"
 #include "command/force_settings.hpp"
+#include "command/run/comoving_settings.hpp"
 #include "simulation/step_rule.hpp"
 
 namespace reactio::command {
@@ -22,7 +23,8 @@ struct RunSettings {
   ForceSettings forces;
   std::string input;
   Record input_options;  ///< How to read it, such as --columns.
-  double until = 0;
+  std::optional<ComovingSettings> comoving;
+  double until = 0;  ///< This and the next are in ln a, if the run is comoving.
   double dt = 0;
   simulation::StepRule rule;
   std::optional<double> snapshot_every;

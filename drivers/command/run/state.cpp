@@ -1,7 +1,13 @@
 #include "command/run/state.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
 #include "command/files.hpp"
 #include "command/run/checksum.hpp"
+#include "command/run/comoving_input.hpp"
 #include "reactio/error.hpp"
 #include "reactio/io/files.hpp"
 
@@ -11,6 +17,11 @@ namespace {
 /// Version 1 had no checksum.
 constexpr std::int64_t checkpoint_version = 2;
 constexpr const char* growth_dataset = "AccelerationGrowth";
+/// The integrator's own variables, which GADGET's conventions would round.
+constexpr const char* momentum_dataset = "ComovingMomentum";
+constexpr const char* comoving_acceleration_dataset = "ComovingAcceleration";
+/// Attributes that describe the linear theory of a box, and so stay true as it evolves.
+constexpr const char* inherited_prefix = "linear_";
 
 /// Calls `visit(attribute name, value)` for all that a checkpoint has and a snapshot has not.
 template <class State, class Visit>
@@ -24,6 +35,10 @@ void for_each_counter(State& state, Visit visit) {
   visit("initial_px", state.initial_momentum[0]);
   visit("initial_py", state.initial_momentum[1]);
   visit("initial_pz", state.initial_momentum[2]);
+  if (state.header.cosmology) {
+    visit("log_scale_factor", state.clock.now);
+    visit("layzer_irvine_energy", state.layzer_irvine.expected);
+  }
 }
 
 Error bad_file(const io::Origin& origin, const std::string& why) {
@@ -39,19 +54,38 @@ T counter(const io::Header& header, const io::Origin& origin, const std::string&
   return std::get<T>(found->second);
 }
 
-}  // namespace
+template <class T>
+std::vector<T> take_dataset(io::Snapshot& checkpoint, const std::string& name) {
+  const auto found = checkpoint.extra.find(name);
+  if (found == checkpoint.extra.end() || !std::holds_alternative<std::vector<T>>(found->second)) {
+    throw bad_file(checkpoint.origin, "is not a checkpoint: it lacks the dataset '" + name + "'");
+  }
+  return std::get<std::vector<T>>(std::move(found->second));
+}
 
-RunState state_from_input(Session& session, RunSettings& settings, io::Snapshot snapshot) {
-  if (snapshot.origin.bodies == 0) {
-    throw bad_file(snapshot.origin, "has no bodies to move");
+void scale(std::vector<io::Vec3>& vectors, double factor) {
+  for (io::Vec3& v : vectors) {
+    v = {factor * v[0], factor * v[1], factor * v[2]};
   }
-  if (!snapshot.origin.has_velocities) {
-    session.warn({"the input lacks velocities; bodies without one start at rest"});
+}
+
+/// GADGET has sqrt(a) dx/dt, the physical acceleration, and the comoving potential.
+void follow_gadget(const RunState& state, FileKind kind, io::Snapshot& snapshot) {
+  if (kind == FileKind::checkpoint) {
+    snapshot.extra[momentum_dataset] = snapshot.velocity;
+    snapshot.extra[comoving_acceleration_dataset] = *snapshot.acceleration;
   }
-  settings.forces.adapt_to(session, snapshot);
-  const double time = snapshot.header.time;
+  scale(snapshot.velocity, std::pow(state.time(), -gadget_velocities.exponent));
+  scale(*snapshot.acceleration, std::pow(state.time(), -2));
+}
+
+/// The forces must have been adapted to the snapshot, and its velocities be the integrator's.
+RunState state_of(const Session& session, const RunSettings& settings, io::Snapshot snapshot) {
+  const double time = settings.comoving ? std::log(snapshot.header.time) : snapshot.header.time;
   RunState state{.header = snapshot.header, .clock = {time, settings.dt, time}};
-  state.header.cosmology.reset();  // From here on, the time is no scale factor.
+  if (!settings.comoving) {
+    state.header.cosmology.reset();  // From here on, the time is no scale factor.
+  }
   state.header.periodic = settings.forces.has_three_periods();
 
   io::collectively(session.comm(), [&] {
@@ -70,8 +104,38 @@ RunState state_from_input(Session& session, RunSettings& settings, io::Snapshot 
     for (std::size_t i = 0; i < count; ++i) {
       particles.identity[i] = {snapshot.first + i, snapshot.id[i], snapshot.type[i]};
     }
+    // Without a length of its own, a body would take every level that there is.
+    if (settings.comoving && settings.rule.levels > 0 &&
+        std::ranges::count(particles.softening, 0.0) > 0) {
+      throw Error(ErrorKind::bad_option,
+                  "--softening sets the bodies' steps, so it must be above zero for all of them; "
+                  "or pass --levels 0");
+    }
   });
   return state;
+}
+
+}  // namespace
+
+std::string RunState::epoch() const {
+  return header.cosmology ? fmt::format("z = {:.9g}", redshift())
+                          : fmt::format("t = {:.9g}", time());
+}
+
+RunState state_from_input(Session& session, RunSettings& settings, io::Snapshot snapshot) {
+  if (snapshot.origin.bodies == 0) {
+    throw bad_file(snapshot.origin, "has no bodies to move");
+  }
+  if (!snapshot.origin.has_velocities) {
+    session.warn({"the input lacks velocities; bodies without one start at rest"});
+  }
+  settings.forces.adapt_to(session, snapshot);
+  if (settings.comoving) {
+    make_comoving(session, settings, snapshot);
+  } else if (snapshot.header.cosmology && settings.forces.is_periodic()) {
+    session.warn({"this cosmological box does not expand without --comoving"});
+  }
+  return state_of(session, settings, std::move(snapshot));
 }
 
 io::Snapshot read_checkpoint(const Session& session, const std::filesystem::path& path) {
@@ -99,8 +163,17 @@ io::Snapshot read_checkpoint(const Session& session, const std::filesystem::path
 
 RunState state_from_checkpoint(Session& session, RunSettings& settings, io::Snapshot checkpoint) {
   const io::Origin origin = checkpoint.origin;
-  auto growth = std::get<std::vector<double>>(std::move(checkpoint.extra.at(growth_dataset)));
-  RunState state = state_from_input(session, settings, std::move(checkpoint));
+  auto growth = take_dataset<double>(checkpoint, growth_dataset);
+  settings.forces.adapt_to(session, checkpoint);
+  if (settings.comoving) {
+    if (!checkpoint.header.cosmology) {
+      throw bad_file(origin, "is not a checkpoint of a comoving run: it lacks the cosmology");
+    }
+    checkpoint.header.cosmology->scale_factor = checkpoint.header.time;  // 1 / (1 + z) is rounded.
+    checkpoint.velocity = take_dataset<io::Vec3>(checkpoint, momentum_dataset);
+    checkpoint.acceleration = take_dataset<io::Vec3>(checkpoint, comoving_acceleration_dataset);
+  }
+  RunState state = state_of(session, settings, std::move(checkpoint));
   state.particles.growth = std::move(growth);
   for_each_counter(state, [&]<class T>(const char* name, T& value) {
     value = counter<T>(state.header, origin, name);
@@ -111,8 +184,13 @@ RunState state_from_checkpoint(Session& session, RunSettings& settings, io::Snap
 void write_state(const Session& session, const RunSettings& settings, const RunState& state,
                  FileKind kind, const std::filesystem::path& path) {
   io::Snapshot snapshot{.header = state.header};
-  snapshot.header.time = state.clock.now;
+  snapshot.header.time = state.time();
   stamp(snapshot.header, "run", settings.record());
+  for (const auto& attribute : state.header.attributes) {
+    if (settings.comoving && attribute.first.starts_with(inherited_prefix)) {
+      snapshot.header.attributes.insert(attribute);
+    }
+  }
   if (kind == FileKind::checkpoint) {
     auto& attributes = snapshot.header.attributes;
     attributes["checkpoint_version"] = checkpoint_version;
@@ -129,6 +207,9 @@ void write_state(const Session& session, const RunSettings& settings, const RunS
     snapshot.potential = particles.potential;
     if (kind == FileKind::checkpoint) {
       snapshot.extra[growth_dataset] = particles.growth;
+    }
+    if (settings.comoving) {
+      follow_gadget(state, kind, snapshot);
     }
     if (settings.forces.softening_from_file()) {
       snapshot.softening = particles.softening;

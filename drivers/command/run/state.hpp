@@ -4,17 +4,19 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <string>
 
 #include "command/run/settings.hpp"
 #include "command/session.hpp"
 #include "reactio/io/snapshot.hpp"
 #include "simulation/clock.hpp"
+#include "simulation/layzer_irvine.hpp"
 #include "simulation/particles.hpp"
 
 namespace reactio::command {
 
 struct RunState {
-  io::Header header{};
+  io::Header header{};  ///< Has a cosmology, with the present scale factor, if the run is comoving.
   simulation::Particles particles{};
   bool own_softening = false;  ///< The bodies do not share one length.
   simulation::Clock clock{};
@@ -24,6 +26,15 @@ struct RunState {
   double wall_seconds = 0;     ///< Over all restarts, up to the last row.
   double initial_energy = 0;
   simulation::Vec3 initial_momentum{};
+  simulation::LayzerIrvine layzer_irvine{};  ///< If the run is comoving.
+
+  /// As files give it: the scale factor, if the run is comoving.
+  [[nodiscard]] double time() const {
+    return header.cosmology ? header.cosmology->scale_factor : clock.now;
+  }
+  [[nodiscard]] double redshift() const { return 1 / time() - 1; }
+  /// As in "t = 2.5" or "z = 3".
+  [[nodiscard]] std::string epoch() const;
 };
 
 /// All of these are collective.

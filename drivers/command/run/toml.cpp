@@ -31,6 +31,19 @@ std::optional<std::string> text_of(const toml::node& node) {
   return node.value<std::string>();
 }
 
+/// As the command line has it, between commas.
+std::optional<std::string> text_of_list(const toml::array& items) {
+  std::string text;
+  for (const toml::node& item : items) {
+    const auto value = text_of(item);
+    if (!value) {
+      return std::nullopt;
+    }
+    text += (text.empty() ? "" : ",") + *value;
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string read_options_file(const Session& session, const std::filesystem::path& path) {
@@ -71,11 +84,13 @@ Arguments parse_toml(const std::string& text, const std::filesystem::path& path,
   for (const auto& [key, node] : table) {
     std::string name(key.str());
     std::replace(name.begin(), name.end(), '_', '-');
-    const auto value = text_of(node);
     const std::size_t line = key.source().begin.line;
-    if (std::none_of(known.begin(), known.end(), [&](const auto& p) { return p.name == name; })) {
+    const auto parameter = std::ranges::find(known, name, &Parameter::name);
+    if (parameter == known.end()) {
       throw failure(line, fmt::format("unknown option '{}'", key.str()));
     }
+    const bool is_list = node.is_array() && parameter->value == "LIST";
+    const auto value = is_list ? text_of_list(*node.as_array()) : text_of(node);
     if (!value) {
       throw failure(line, fmt::format("'{}' must be a number, a string, true or false", key.str()));
     }

@@ -81,6 +81,7 @@ void read_units(const Handle& file, Part& part) {
 
 std::optional<Cosmology> read_cosmology(const Handle& file, const Header& header) {
   const double redshift = first_number(file, {{"Header", "Redshift"}}).value_or(0);
+  const auto H0 = first_number(file, {{"Header", "Hubble"}, {"Parameters", "Hubble"}});
   const Cosmology cosmology{
       first_number(file, {{"Header", "Scale-factor"}}).value_or(1 / (1 + redshift)),
       first_number(file, {{"Header", "Omega0"},
@@ -95,13 +96,26 @@ std::optional<Cosmology> read_cosmology(const Handle& file, const Header& header
           .value_or(0),
       first_number(file,
                    {{"Header", "HubbleParam"}, {"Parameters", "HubbleParam"}, {"Cosmology", "h"}})
-          .value_or(1)};
+          .value_or(1),
+      first_number(file, {{"Header", "Omega_Radiation"}, {"Cosmology", "Omega_r"}}).value_or(0),
+      is_positive(H0) ? H0 : std::nullopt};
   const auto flag = first_number(file, {{"Header", "ComovingIntegrationOn"},
                                         {"Parameters", "ComovingIntegrationOn"},
                                         {"Cosmology", "Cosmological run"}});
   const bool cosmological =
       flag ? *flag != 0 : looks_cosmological(header, redshift, cosmology.omega_matter);
   return cosmological ? std::optional(cosmology) : std::nullopt;
+}
+
+/// SWIFT's backgrounds may have more in them than `Cosmology` holds.
+void warn_of_richer_background(const Handle& file, Origin& origin) {
+  const Handle group = find_group(file, "Cosmology");
+  for (const auto& [name, plain] : {std::pair{"w_0", -1.0}, {"w_a", 0.0}, {"Omega_nu_0", 0.0}}) {
+    if (const double value = number(group, name).value_or(plain); value != plain) {
+      origin.warnings.push_back(fmt::format(
+          "/Cosmology has {} = {:g}, but a comoving run takes it as {:g}", name, value, plain));
+    }
+  }
 }
 
 void read_box(const Handle& group, Header& header) {
@@ -175,6 +189,11 @@ Part read_header(const Handle& file) {
   }
   read_units(file, part);
   part.header.cosmology = read_cosmology(file, part.header);
+  if (part.header.cosmology) {
+    warn_of_richer_background(file, part.origin);
+  }
+  part.origin.swift_conventions = part.origin.variant == "SWIFT" || is_swift(header) ||
+                                  has_attribute(find_group(file, "Units"), swift_unit_names[0]);
   return part;
 }
 

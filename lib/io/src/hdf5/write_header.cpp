@@ -82,6 +82,12 @@ void write_cosmology(const Handle& header, const Cosmology& cosmology) {
   set_number(header, "Omega0", cosmology.omega_matter);
   set_number(header, "OmegaLambda", cosmology.omega_lambda);
   set_number(header, "HubbleParam", cosmology.hubble_parameter);
+  if (cosmology.omega_radiation != 0) {
+    set_number(header, "Omega_Radiation", cosmology.omega_radiation);
+  }
+  if (cosmology.hubble_constant) {
+    set_number(header, "Hubble", *cosmology.hubble_constant);
+  }
 }
 
 void write_own_group(const Handle& file, const Snapshot& snapshot) {

@@ -49,6 +49,8 @@ struct Cosmology {
   double omega_matter = 0;
   double omega_lambda = 0;
   double hubble_parameter = 1;  ///< h
+  double omega_radiation = 0;
+  std::optional<double> hubble_constant{};  ///< H0 in the file's units, where the file states it.
 };
 
 using Attribute = std::variant<std::int64_t, double, std::string, std::vector<double>>;
@@ -83,6 +85,8 @@ struct Origin {
   std::vector<std::string> warnings{};  ///< Things that the user should hear of.
   /// For whoever uses `Snapshot::softening`: where it is not what the file's code used.
   std::vector<std::string> softening_warnings{};
+  /// The file is SWIFT's or made for it: in a cosmological box its velocities are peculiar ones.
+  bool swift_conventions = false;
 };
 
 /// One value per body.
