@@ -1,7 +1,10 @@
 """Runs the command from outside, and reads and writes its files with h5py alone."""
 
+import importlib
 import os
 import subprocess
+import sys
+import types
 from pathlib import Path
 
 import h5py
@@ -16,6 +19,13 @@ DATA = Path(os.environ.get("REACTIO_SHARED_DIR", ROOT.parent / "shared")) / "dat
 ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1", "OMPI_MCA_ess_singleton_isolated": "1"}
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason=f"no real snapshots in {DATA}")
+
+
+def python_module(name):
+    """A module of the Python package, which these tests take without its compiled part."""
+    package = sys.modules.setdefault("reactio", types.ModuleType("reactio"))
+    package.__path__ = getattr(package, "__path__", [str(ROOT / "lib/bindings/python/reactio")])
+    return importlib.import_module(f"reactio.{name}")
 
 
 def command_line(line, *more, ranks=1):

@@ -1,15 +1,11 @@
-import importlib.util
 from pathlib import Path
 
 import numpy as np
 import pytest
-from driving import ROOT, diagnostics, reactio
+from driving import diagnostics, python_module, reactio
 from matplotlib.image import imread
 
-# By its path, so that these tests need no build of the extension module.
-spec = importlib.util.spec_from_file_location("plot", ROOT / "lib/bindings/python/reactio/plot.py")
-plot = importlib.util.module_from_spec(spec)
-spec.loader.exec_module(plot)
+plot = python_module("plot")
 
 
 def test_surface_density_keeps_the_mass_and_puts_it_in_its_place():

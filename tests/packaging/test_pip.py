@@ -23,8 +23,9 @@ def test_the_wheel_runs_the_example(wheel):
     assert "virial" in output
 
 
-def test_the_wheel_installs_the_plotting_command(wheel):
-    assert "usage" in run(wheel.site / "bin/reactio-plot", "--help", PYTHONPATH=wheel.site)
+def test_the_wheel_installs_the_commands(wheel):
+    for command in "reactio-plot", "reactio-ics":
+        assert "usage" in run(wheel.site / "bin" / command, "--help", PYTHONPATH=wheel.site)
 
 
 @pytest.mark.from_git

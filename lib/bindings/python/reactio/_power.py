@@ -72,7 +72,7 @@ def measure_power(
     modes = np.bincount(shell, weight).astype(float)
 
     def mean(values: Array) -> Array:
-        return np.bincount(shell, weight * values) / modes
+        return np.asarray(np.bincount(shell, weight * values) / modes)
 
     theory = mean(linear(k)) if linear else np.full(len(modes), np.nan)
     return PowerSpectrum(mean(k), mean(power[inside]), modes, theory, volume * (share @ share))
