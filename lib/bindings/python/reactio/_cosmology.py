@@ -1,6 +1,7 @@
 """The background cosmology and the growth of small perturbations in it."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -42,31 +43,33 @@ class Cosmology:
 
     def growth(self, a: float) -> Growth:
         """With the first-order factor 1 today. The second is then about -3/7 of its square."""
-        today = self._integrate_growth(1.0)[0]
-        first, first_slope, second, second_slope = self._integrate_growth(a)
+        today = _integrate_growth(self, 1.0)[0]
+        first, first_slope, second, second_slope = _integrate_growth(self, a)
         return Growth(first / today, first_slope / first, second / today**2, second_slope / second)
 
-    def _integrate_growth(self, end: float) -> list[float]:
-        """D1, D1', D2 and D2', by Runge-Kutta steps in ln a."""
 
-        def slope(log_a: float, y: Array) -> Array:
-            a = np.exp(log_a)
-            squared = self.hubble(a) ** 2
-            matter = 1.5 * self.omega_m / a**3 / squared
-            drag = 2 - matter - (2 * self.omega_r / a**4 + self.omega_k / a**2) / squared
-            first = matter * y[0] - drag * y[1]
-            second = matter * (y[2] - y[0] ** 2) - drag * y[3]
-            return np.array([y[1], first, y[3], second])
+@lru_cache
+def _integrate_growth(cosmology: Cosmology, end: float) -> tuple[float, ...]:
+    """D1, D1', D2 and D2', by Runge-Kutta steps in ln a."""
 
-        # Meszaros's growing mode, which is exact while only matter and radiation count.
-        start = 1e-5 * min(end, 1.0)
-        first = start + 2 * self.omega_r / (3 * self.omega_m)
-        y = np.array([first, start, -3 / 7 * first**2, -6 / 7 * first * start])
-        times, step = np.linspace(np.log(start), np.log(end), 600, endpoint=False, retstep=True)
-        for time in times:
-            k1 = slope(time, y)
-            k2 = slope(time + step / 2, y + step / 2 * k1)
-            k3 = slope(time + step / 2, y + step / 2 * k2)
-            k4 = slope(time + step, y + step * k3)
-            y = y + step / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
-        return [float(value) for value in y]
+    def slope(log_a: float, y: Array) -> Array:
+        a = np.exp(log_a)
+        squared = cosmology.hubble(a) ** 2
+        matter = 1.5 * cosmology.omega_m / a**3 / squared
+        drag = 2 - matter - (2 * cosmology.omega_r / a**4 + cosmology.omega_k / a**2) / squared
+        first = matter * y[0] - drag * y[1]
+        second = matter * (y[2] - y[0] ** 2) - drag * y[3]
+        return np.array([y[1], first, y[3], second])
+
+    # Meszaros's growing mode, which is exact while only matter and radiation count.
+    start = 1e-5 * min(end, 1.0)
+    first = start + 2 * cosmology.omega_r / (3 * cosmology.omega_m)
+    y = np.array([first, start, -3 / 7 * first**2, -6 / 7 * first * start])
+    times, step = np.linspace(np.log(start), np.log(end), 600, endpoint=False, retstep=True)
+    for time in times:
+        k1 = slope(time, y)
+        k2 = slope(time + step / 2, y + step / 2 * k1)
+        k3 = slope(time + step / 2, y + step / 2 * k2)
+        k4 = slope(time + step, y + step * k3)
+        y = y + step / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+    return tuple(map(float, y))
