@@ -8,6 +8,7 @@
 #include "kernels/calibration.hpp"
 #include "kernels/softening.hpp"
 #include "kernels/tables.hpp"
+#include "support/tune.hpp"
 
 namespace reactio::detail {
 namespace {

@@ -80,7 +80,6 @@ class LeafSplitter {
     }
   }
 
- public:                                                // DEV
   Buffer<Meeting> met_;                                 ///< In order.
   std::vector<std::pair<BodyMask, std::size_t>> near_;  ///< A choice, and a place in `met_`.
   std::vector<Index> group_;

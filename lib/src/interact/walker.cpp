@@ -5,11 +5,7 @@
 
 #include "kernels/calibration.hpp"
 
-double model[8];  // DEV
 namespace reactio::detail {
-static double vecs(size_t n) { return (n + 7) / 8; }  // DEV
-static double m2l_ns[] = {0, 0, 55, 100, 180, 310, 560, 1000, 1650},
-              cb_ns[] = {0, 0, 20, 32, 55, 95, 170, 290, 460};  // DEV
 
 template <class Real>
 Interactions Walker<Real>::run(const DualTree<Real>& trees, const Task& task,
@@ -40,10 +36,6 @@ void Walker<Real>::descend(Index sink, bool self) {
   if (!self && (queue_.size() == 0 || trees_->mode == Mode::tree)) {
     return;
   }
-  if (self)
-    model[4] += 22 * trees_->rules().order * trees_->rules().order +
-                forest.is_leaf(sink) *
-                    (300 + (60 + 10 * trees_->rules().order) * forest.cells[sink].count);  // DEV
   sort_partners(sink);
   meet_far(sink);
   if (forest.is_leaf(sink)) {
@@ -88,8 +80,6 @@ void Walker<Real>::sort_partners(Index sink) {
     return;
   }
   while (queue_.size() > 0) {
-    model[0] += 50 + (trees_->rules().softened ? 48 : 38) * vecs(queue_.size()) +
-                1.0 * queue_.size();  // DEV
     lists_.open_partner.clear();
     lists_.sort(trees_->rules(), trees_->kernels(), node, sources.nodes.data(), queue_.span(),
                 {.graded = true, .mutual = sources_.takes_results});
@@ -127,10 +117,6 @@ void Walker<Real>::meet_far(Index sink) {
         trees_->rules(), {node, forest.moments_of(sink), sums_at(own)}, sources_.forest->arrays(),
         partners, sources_.takes_results ? task_sums_.sums() : nullptr, slots_.data());
     counts_.cell_cell += partners.size();
-    model[1] += 60 +
-                (0.2 + vecs(partners.size())) * m2l_ns[trees_->rules().order_of(grade)] *
-                    (grade == 0 ? 1.8 : 1) +
-                2.4 * trees_->rules().order * partners.size();  // DEV
   }
 }
 
@@ -160,9 +146,6 @@ void Walker<Real>::meet_near(Role role, Index leaf, BodyMask chosen, Role partne
                          self, runs_, shift_of(partner_role)},
                         scratch_);
   const auto count = static_cast<std::uint64_t>(std::popcount(chosen));
-  model[2] += 200 + 55 * partners.size() +
-              count * (vecs(others) * 3.15 + 8 + (self ? vecs(count) * 4.5 + 4 : 0)) +
-              9 * vecs(others);  // DEV
   counts_.body_body +=
       count * others + (self ? count * (count - 1) / 2 * (sources_.takes_results ? 1 : 2) : 0);
 }
@@ -190,7 +173,6 @@ void Walker<Real>::split_leaf(Role role, Index leaf, Role cell_role, std::span<c
   splitter_.sort(trees_->rules(), trees_->kernels(), split, wanted_bodies(role, leaf),
                  *cell_role.forest, cell_role.takes_results, cells);
 
-  model[3] += 150 + splitter_.met_.size() * (25 + 17 * vecs(split.bodies.count));  // DEV
   const Index own = field_slot(role, leaf);
   for (std::size_t grade = 0; grade < grades; ++grade) {
     const auto& [far, choices] = splitter_.far[grade];
@@ -202,10 +184,6 @@ void Walker<Real>::split_leaf(Role role, Index leaf, Role cell_role, std::span<c
       task_sums_.find_locals(grade, far.span(), slots_.data());
     }
     for (const BodyMask chosen : choices.span()) {
-      int v = 0;
-      for (BodyMask r = chosen; r; r >>= 8) v += !!(r & 255);
-      model[3] +=
-          25 + cb_ns[trees_->rules().order_of(grade)] * (grade == 0 ? 1.8 : 1) * (0.4 + v);  // DEV
       counts_.cell_body += static_cast<std::uint64_t>(std::popcount(chosen));
     }
     split.bodies.field = sums_at(own);

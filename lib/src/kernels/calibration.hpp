@@ -9,13 +9,6 @@
 
 #include "reactio/options.hpp"
 
-#include <cstdlib>  //DEV
-inline double tune(const char* name, double value) {
-  const char* s = std::getenv(name);
-  return s ? std::atof(s) : value;
-}  // DEV
-#define TUNE(name, value) inline const double name = tune(#name, value)
-
 namespace reactio::detail::calibration {
 
 // From the tolerance to the rules.

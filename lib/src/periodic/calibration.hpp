@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/calibration.hpp"
+#include "support/tune.hpp"
 
 namespace reactio::detail::calibration {
 
