@@ -182,7 +182,8 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
                   flag(fields.acceleration && fields.acceleration.is_float()),
                   flag(fields.tidal && fields.tidal.is_float()),
                   all.inactive,
-                  flag(static_cast<bool>(bodies.previous_acceleration))};
+                  flag(static_cast<bool>(bodies.previous_acceleration)),
+                  flag(static_cast<bool>(fields.potential))};
   comm.sum(sums);
   if (sums[1] > 0) {
     const std::uint64_t before = comm.sum_before(bodies.count);
@@ -208,6 +209,7 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
   found.active = found.bodies - sums[7];
   found.has_inactive = sums[7] > 0;
   found.has_previous = sums[8] > 0;
+  found.wants_potential = sums[9] > 0;
   found.wants_tidal = sums[3] > 0;
   found.float_output = {sums[4] > 0, sums[5] > 0, sums[6] > 0};
   return found;

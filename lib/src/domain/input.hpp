@@ -24,6 +24,7 @@ struct Survey {
   bool has_demands = false;
   bool has_previous = false;  ///< Some rank gave previous accelerations.
   bool has_inactive = false;
+  bool wants_potential = false;
   bool wants_tidal = false;
   std::array<bool, 3> float_output{};  ///< By degree: potential, acceleration, tidal tensor.
 };

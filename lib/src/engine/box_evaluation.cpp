@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio> //DEV
 #include <cstring>
 #include <limits>
 #include <utility>
@@ -27,7 +26,8 @@ LongRange::Accuracy accuracy_for(const Settings& settings, const DualTree<Real>&
 }
 
 double quantile_of(std::vector<double> values, double share) {
-  const auto wanted = values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size()));
+  const auto wanted =
+      values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size()));
   std::ranges::nth_element(values, wanted);
   return *wanted;
 }
@@ -35,7 +35,7 @@ double quantile_of(std::vector<double> values, double share) {
 }  // namespace
 
 template <class Real>
-bool BoxEvaluation<Real>::estimate(Settings& settings) {
+bool BoxEvaluation<Real>::estimate(Settings& settings, bool wants_potential) {
   if (!settings.rules.error_controlled) {
     return true;
   }
@@ -43,21 +43,21 @@ bool BoxEvaluation<Real>::estimate(Settings& settings) {
   const Outlook outlook = sum_up();
   rms_potential_ = std::sqrt(outlook.rough_square);
   double in_doubt = 0;
-  if (tune("SAY", 0) > 0) std::fprintf(stderr, "share %g\n", outlook.doubtful_share); //DEV
   if (outlook.doubtful_share > least_doubtful_share) {
     const Findings found = run_pilot(settings, outlook.pilot_bodies);
-    rms_potential_ = std::sqrt(std::lerp(outlook.mean_square, found.mean_square, outlook.doubtful_share));
-    if (tune("SAY", 0) > 0) std::fprintf(stderr, "a %g pp residue %g near/rms %g\n", found.acceleration / trees_.long_range->force_floor() / 100, found.residue, found.near_potential / rms_potential_); //DEV
-    const double rounding = std::max(force_rounding / found.residue,
-                                     potential_rounding * found.near_potential / rms_potential_);
+    rms_potential_ =
+        std::sqrt(std::lerp(outlook.mean_square, found.mean_square, outlook.doubtful_share));
+    const double rounding =
+        std::max(force_rounding / found.residue,
+                 wants_potential ? potential_rounding * found.near_potential / rms_potential_ : 0);
     if (settings.may_retry && rounding > context_.options.tolerance) {
       return false;
     }
     if (found.residue < most_residue) {
       in_doubt = found.acceleration;
-      const Settings before = std::exchange(
-          settings, settings_for_residue(context_.options, settings, found.residue, trees_.mode));
-      if (settings.rules.order != before.rules.order) {
+      const Settings before =
+          std::exchange(settings, settings_for_residue(context_.options, settings, trees_.mode));
+      if (settings.rules.order != before.rules.order || settings.leaf_size != before.leaf_size) {
         sinks_.grow(settings, log_);
         estimate_roughly(settings);
       }
@@ -82,8 +82,8 @@ typename BoxEvaluation<Real>::Outlook BoxEvaluation<Real>::sum_up() {
   constexpr std::size_t body_width = sizeof(PilotBody) / sizeof(double);
   const Forest<Real>& forest = trees_.sinks.forest;
   const double population = forest.nodes[0].population;
-  const auto wanted = static_cast<std::size_t>(
-      std::clamp<double>(population / bodies_per_pilot_body, least_pilot_bodies, most_pilot_bodies));
+  const auto wanted = static_cast<std::size_t>(std::clamp<double>(
+      population / bodies_per_pilot_body, least_pilot_bodies, most_pilot_bodies));
   const std::size_t per_patch = 1 + (wanted - 1) / trees_.sinks.top.patches.size();
   const std::size_t width = 2 + per_patch * body_width;
   const std::span<const double> all = sinks_.gather(width, log_, [&](std::size_t p, double* sums) {
@@ -96,7 +96,8 @@ typename BoxEvaluation<Real>::Outlook BoxEvaluation<Real>::sum_up() {
     if (patch.is_doubtful) {
       std::vector<PilotBody> chosen(per_patch);
       choose_pilot_bodies(forest, patch.leaves,
-                          trees_.sinks.assignment.begin() + static_cast<Index>(p), patch.doubt, chosen);
+                          trees_.sinks.assignment.begin() + static_cast<Index>(p), patch.doubt,
+                          chosen);
       std::memcpy(sums + 2, chosen.data(), std::span(chosen).size_bytes());
     }
   });
@@ -108,14 +109,18 @@ typename BoxEvaluation<Real>::Outlook BoxEvaluation<Real>::sum_up() {
     std::array<double, 2> squares{};
     for (std::size_t at = 0; at < all.size(); at += width) {
       candidates.resize(candidates.size() + per_patch);
-      std::memcpy(&candidates[candidates.size() - per_patch], &all[at + 2], per_patch * sizeof(PilotBody));
+      std::memcpy(&candidates[candidates.size() - per_patch], &all[at + 2],
+                  per_patch * sizeof(PilotBody));
       const bool is_doubtful = candidates.back().doubt > 0;
       candidates.resize(candidates.size() - (is_doubtful ? 0 : per_patch));
       bodies[is_doubtful ? 1 : 0] += all[at];
       squares[is_doubtful ? 1 : 0] += all[at + 1];
     }
     const double total = std::max(bodies[0] + bodies[1], 1.0);
-    outlook = {bodies[1] / total, squares[0] / std::max(bodies[0], 1.0), (squares[0] + squares[1]) / total, {}};
+    outlook = {bodies[1] / total,
+               squares[0] / std::max(bodies[0], 1.0),
+               (squares[0] + squares[1]) / total,
+               {}};
     const std::size_t count = std::min(wanted, candidates.size());
     for (std::size_t i = 0; i < count; ++i) {
       outlook.pilot_bodies.push_back(candidates[i * candidates.size() / count]);
@@ -132,7 +137,7 @@ typename BoxEvaluation<Real>::Findings BoxEvaluation<Real>::run_pilot(
   const double doubt = std::ranges::min(bodies, {}, &PilotBody::doubt).doubt;
   const double reach = settings.box.reach();
   const double image_pull = trees_.sources.forest.nodes[0].mass / (reach * reach);
-  expand_sources(settings, {int(pilot_order), far_leniency * pilot_threshold * doubt / image_pull});
+  expand_sources(settings, {pilot_order, far_leniency * pilot_threshold * doubt / image_pull});
 
   using Quanta = typename Pilot<Real>::Quanta;
   const Pilot<Real> pilot(trees_, context_.target);
@@ -171,12 +176,14 @@ typename BoxEvaluation<Real>::Findings BoxEvaluation<Real>::run_pilot(
 /// `in_doubt` is the |a| of leaves whose estimate is mere noise, or 0 to trust them all.
 template <class Real>
 void BoxEvaluation<Real>::set_least_accelerations(double in_doubt) {
-  const double floor = std::max<double>(trees_.long_range->force_floor(), std::numeric_limits<Real>::min());
+  const double floor =
+      std::max<double>(trees_.long_range->force_floor(), std::numeric_limits<Real>::min());
   for (const PatchEstimate& patch : estimates_) {
     for (const LeafEstimate& leaf : patch.leaves) {
       Real& least = trees_.sinks.forest.least_acceleration[leaf.leaf];
-      const bool is_noise = in_doubt > 0 && patch.is_doubtful && leaf.acceleration < certain_over_doubt * leaf.doubt;
-      const double estimate = is_noise ? pilot_share * in_doubt : leaf_share * leaf.least;
+      const bool is_noise =
+          in_doubt > 0 && patch.is_doubtful && leaf.acceleration < certain_over_doubt * leaf.doubt;
+      const double estimate = is_noise ? pilot_share * in_doubt : leaf.least;
       least = static_cast<Real>(std::max<double>(least > 0 ? least : estimate, floor));
     }
   }

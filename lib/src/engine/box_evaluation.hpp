@@ -26,7 +26,7 @@ class BoxEvaluation {
 
   /// Estimates |a| in every leaf. Where forces cancel it also raises the settings, and grows the
   /// tree anew. Returns false if they cancel beyond what floats can resolve.
-  bool estimate(Settings& settings);
+  bool estimate(Settings& settings, bool wants_potential);
 
   /// Completes the sinks' sums and the long-range field.
   void interact(const Settings& settings);
@@ -34,9 +34,9 @@ class BoxEvaluation {
  private:
   /// What all ranks' patches say, taken together.
   struct Outlook {
-    double doubtful_share = 0;   ///< Of the active bodies, those in doubtful patches.
-    double mean_square = 0;      ///< Of the potential in the other patches.
-    double rough_square = 0;     ///< The same in all.
+    double doubtful_share = 0;  ///< Of the active bodies, those in doubtful patches.
+    double mean_square = 0;     ///< Of the potential in the other patches.
+    double rough_square = 0;    ///< The same in all.
     std::vector<PilotBody> pilot_bodies;
   };
 

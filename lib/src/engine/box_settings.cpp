@@ -51,28 +51,30 @@ bool are_few_for_a_box(std::uint64_t bodies) { return bodies <= calibration::few
 Settings settings_in_box(const Options& options, Settings settings) {
   using namespace calibration;
   Rules& rules = settings.rules;
-  if (rules.error_controlled) {
-    rules.order += box_extra_order;
+  const bool may_rise = rules.error_controlled && !options.order && rules.order < max_order;
+  if (may_rise) {
+    settings.leaf_size = box_leaf_size(++rules.order);
     rules.threshold *= box_threshold;
   }
-  settings.top_order = rules.order + extra_top_order;
-  settings.far_error = options.theta ? 0.01 * std::pow(rules.theta, rules.order) : 0.01 * options.tolerance;
+  settings.top_order = rules.order + (may_rise ? extra_top_order : cautious_extra_top_order);
+  settings.far_error =
+      0.01 * (options.theta ? std::pow(rules.theta, rules.order) : options.tolerance);
   return settings;
 }
 
-Settings settings_for_residue(const Options& options, Settings settings, double residue, Mode mode) {
+Settings settings_for_residue(const Options& options, Settings settings, Mode mode) {
   using namespace calibration;
   Rules& rules = settings.rules;
-  (void)residue;
   if (mode == Mode::mutual && !options.order) {
-    rules.order = std::max<int>(rules.order, residue_order);
-    settings.leaf_size = residue_leaf;
-    rules.threshold = options.tolerance * residue_threshold;
+    rules.order = max_order;
+    settings.leaf_size = max_leaf_size;
+    rules.threshold = options.tolerance * residue_threshold *
+                      std::pow(std::min(options.tolerance / 1e-2, 1.0), residue_pressure);
   } else {
-    rules.threshold *= 0.1;
+    rules.threshold *= residue_caution;
   }
-  rules.pair_error *= residue_pair_error;
-  settings.top_order = rules.order + residue_extra_top_order;
+  rules.pair_error *= residue_caution;
+  settings.top_order = rules.order + cautious_extra_top_order;
   return settings;
 }
 

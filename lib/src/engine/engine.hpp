@@ -66,7 +66,8 @@ class Engine {
     std::optional<BoxEvaluation<Real>> box;
     if (settings.box && settings.method != Method::direct) {
       trees.long_range = &long_range_;
-      if (!box.emplace(context_, trees, sinks, sources, scheduler_, log).estimate(settings)) {
+      box.emplace(context_, trees, sinks, sources, scheduler_, log);
+      if (!box->estimate(settings, job.survey.wants_potential)) {
         return false;
       }
     }

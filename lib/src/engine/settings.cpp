@@ -8,7 +8,6 @@
 #include "kernels/calibration.hpp"
 #include "kernels/softening.hpp"
 #include "kernels/tables.hpp"
-#include "support/tune.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -212,7 +211,8 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
                                    : std::max(options.tolerance * calibration::pair_error_share,
                                               calibration::least_pair_error);
 
-  const bool few = settings.box ? !any_softening && are_few_for_a_box(survey.bodies) : survey.bodies <= few_bodies;
+  const bool few = settings.box ? !any_softening && are_few_for_a_box(survey.bodies)
+                                : survey.bodies <= few_bodies;
   const bool sums_all = options.method == Method::direct || (!options.theta && few);
   rules.order = sums_all ? min_order : choose_order(options);
   rules.error_controlled = !sums_all && !options.theta;
@@ -226,8 +226,6 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
   settings.leaf_size = sums_all ? max_leaf_size : recipes[rules.order - min_order].leaf_size;
   rules.threshold = choose_threshold(options.tolerance, rules.order);
   rules.order_step = rules.error_controlled && !rules.tidal ? 1 : 0;
-  rules.threshold *= tune("thr", 1);
-  settings.leaf_size = tune("leaf", settings.leaf_size);  // DEV
   return settings.box ? settings_in_box(options, settings) : settings;
 }
 

@@ -168,9 +168,7 @@ bool LongRange::well_separated(const Node<Real>& a, const Node<Real>& b, Index i
   const auto allows = [&](const Node<Real>& sink, const Node<Real>& source) {
     const double own = raised(sink.radius * inverse, accuracy_.order);
     const double weight = std::max<double>(sink.acc_weight * inverse, sink.pot_weight);
-    return calibration::top_coherence * (source.roughness * both + own + tail) * source.mass *
-               inverse * weight <=
-           1 - angle;
+    return (source.roughness * both + own + tail) * source.mass * inverse * weight <= 1 - angle;
   };
   return allows(a, b) && allows(b, a);
 }
@@ -211,8 +209,9 @@ LocalField LongRange::field_in(Index root, std::size_t columns) const {
   return field_of(sinks_[root], columns);
 }
 
-LongRange::PointValues LongRange::field_at(const Vec3& place, double softening, std::span<const Displaced> partners,
-                        Buffer<std::byte>& scratch) const {
+LongRange::PointValues LongRange::field_at(const Vec3& place, double softening,
+                                           std::span<const Displaced> partners,
+                                           Buffer<std::byte>& scratch) const {
   Expansion body{place, softening, Harmonics(1)};
   add_pairs(partners, body, scratch);
   body.series.add_locals(far_.series, scaled(place - far_.centre));

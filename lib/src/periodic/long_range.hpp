@@ -80,7 +80,8 @@ class LongRange {
   [[nodiscard]] LocalField field_in(Index root, std::size_t columns) const;
   /// After `sum_moments`, on any rank: what the far images and these top cells give one body.
   [[nodiscard]] PointValues field_at(const Vec3& place, double softening,
-                             std::span<const Displaced> partners, Buffer<std::byte>& scratch) const;
+                                     std::span<const Displaced> partners,
+                                     Buffer<std::byte>& scratch) const;
 
   [[nodiscard]] const PeriodicBox& box() const { return box_; }
   [[nodiscard]] const std::vector<Vec3>& shifts() const { return shifts_; }

@@ -15,7 +15,8 @@ void choose_pilot_bodies(const Forest<Real>& forest, std::span<const LeafEstimat
                          Index number, double doubt, std::span<PilotBody> chosen) {
   for (std::size_t i = 0; i < chosen.size(); ++i) {
     // Multiples of the golden ratio fill [0, 1) evenly, and do not resonate with a lattice.
-    const double draw = std::fmod(static_cast<double>(number * chosen.size() + i) * std::numbers::phi, 1);
+    const double draw =
+        std::fmod(static_cast<double>(number * chosen.size() + i) * std::numbers::phi, 1);
     const double place = draw * static_cast<double>(leaves.size());
     const Index leaf = leaves[static_cast<std::size_t>(place)].leaf;
     const auto body = static_cast<std::size_t>(std::fmod(place, 1) * forest.cells[leaf].count);
@@ -99,8 +100,8 @@ typename Pilot<Real>::Field Pilot<Real>::field_of(const PilotBody& body,
   return {length({value(1), value(2), value(3)}), value(0), value(4)};
 }
 
-template void choose_pilot_bodies(const Forest<float>&, std::span<const LeafEstimate>, Index, double,
-                                  std::span<PilotBody>);
+template void choose_pilot_bodies(const Forest<float>&, std::span<const LeafEstimate>, Index,
+                                  double, std::span<PilotBody>);
 template void choose_pilot_bodies(const Forest<double>&, std::span<const LeafEstimate>, Index,
                                   double, std::span<PilotBody>);
 template class Pilot<float>;

@@ -113,14 +113,19 @@ class BallSum {
     ++count_;
   }
 
+  template <class Real>
+  [[nodiscard]] double plummer_length(const Node<Real>& leaf) const {
+    return leaf.most_softening * plummer_per_scale_;
+  }
+
   /// A leaf's own ball, if it is number `own`, says nothing of the field at its centre.
   template <class Real>
   Sums at(const Node<Real>& leaf, std::size_t own) {
     float unused = 0;
     float& own_mass = own < count_ ? blocks_[own / width][3][own % width] : unused;
     const float mass = std::exchange(own_mass, 0.0F);
-    const Sums sums = at(leaf.centre() - origin_,
-                         std::max<double>(leaf.most_softening * plummer_per_scale_, calibration::box_core * leaf.radius));
+    const Sums sums =
+        at(leaf.centre() - origin_, std::max<double>(plummer_length(leaf), leaf.radius));
     own_mass = mass;
     return sums;
   }
@@ -164,14 +169,19 @@ class BallSum {
   std::size_t count_ = 0;
 };
 
-LeafEstimate combine(Index leaf, double radius, const BallSum::Sums& near, double far_potential,
+template <class Real>
+LeafEstimate combine(Index leaf, const Node<Real>& node, double softening,
+                     const BallSum::Sums& near, double far_potential,
                      const Vec3& far_acceleration) {
+  using namespace calibration;
+  const double radius = node.radius;
   // The field changes by about this much across the leaf, and may cancel in a corner.
   const double change = near.gradient * radius;
   const double a = length(near.acceleration + far_acceleration);
-  using namespace calibration;
-  double least = a * a * a / (a * a + box_change_caution * change * change) + box_change_share * change + box_doubt_share * 0.1 * near.spread;
-  least *= std::pow(least / change, -box_flatten);
+  const double core = std::hypot(radius, softening);
+  const double own_pull = core > 0 ? node.mass * radius / (core * core * core) : 0;
+  const double least = a * a / (a + box_change_caution * change) + box_change_share * change +
+                       (1 - 1 / double{node.population}) * own_pull;
   const auto finite = [](double value) { return std::isfinite(value) ? value : 0; };
   return {leaf, finite(a), finite(least), finite(near.potential + far_potential),
           finite(0.1 * near.spread)};
@@ -193,8 +203,8 @@ PatchEstimate judge(std::vector<LeafEstimate> leaves) {
 }
 
 template <class Real>
-PatchEstimate estimate_patch(const DualTree<Real>& trees, const LongRange& long_range,
-                                         Index root, std::span<const Displaced> near) {
+PatchEstimate estimate_patch(const DualTree<Real>& trees, const LongRange& long_range, Index root,
+                             std::span<const Displaced> near) {
   const Forest<Real>& sinks = trees.sinks.forest;
   const bool are_sources = trees.mode != Mode::field;
   BallSum balls(sinks.nodes[root].centre(), trees.rules().kernel);
@@ -228,7 +238,8 @@ PatchEstimate estimate_patch(const DualTree<Real>& trees, const LongRange& long_
       const Index leaf = leaves[first + i];
       if (const Node<Real>& node = sinks.nodes[leaf]; node.active()) {
         estimates.push_back(combine(
-            leaf, node.radius, balls.at(node, are_sources ? first + i : ~std::size_t{0}), far[i],
+            leaf, node, balls.plummer_length(node),
+            balls.at(node, are_sources ? first + i : ~std::size_t{0}), far[i],
             {far[max_leaf_size + i], far[2 * max_leaf_size + i], far[3 * max_leaf_size + i]}));
       }
     }
@@ -240,8 +251,7 @@ PatchEstimate estimate_patch(const DualTree<Real>& trees, const LongRange& long_
 
 template <class Real>
 std::vector<PatchEstimate> estimate_patches(const Team& team, const PeriodicBox& box,
-                                                       const DualTree<Real>& trees,
-                                                       LongRange& long_range) {
+                                            const DualTree<Real>& trees, LongRange& long_range) {
   long_range.start(box, trees, rough);
   long_range.sum_moments({});
   const RoughWalk<Real> walk(trees, long_range.shifts());
@@ -255,9 +265,8 @@ std::vector<PatchEstimate> estimate_patches(const Team& team, const PeriodicBox&
 }
 
 template std::vector<PatchEstimate> estimate_patches(const Team&, const PeriodicBox&,
-                                                                const DualTree<float>&, LongRange&);
+                                                     const DualTree<float>&, LongRange&);
 template std::vector<PatchEstimate> estimate_patches(const Team&, const PeriodicBox&,
-                                                                const DualTree<double>&,
-                                                                LongRange&);
+                                                     const DualTree<double>&, LongRange&);
 
 }  // namespace reactio::detail
