@@ -43,8 +43,9 @@ def test_a_wave_grows_at_the_lattice_rate_in_einstein_de_sitter_and_to_second_or
         growth_of_a_wave(1, start, exponent, f"--max-dlna {step}") * start**exponent - 1
         for step in (0.1, 0.05)
     )
-    assert abs(fine) < 3e-4  # A fluid would be off by 3e-2.
     assert np.log2(coarse / fine) == pytest.approx(2, abs=0.05)
+    # Extrapolated to a step of zero. A fluid would be off by 3e-2.
+    assert abs(4 * fine - coarse) / 3 < 1e-5
 
 
 def test_a_wave_grows_at_the_lattice_rate_with_a_cosmological_constant():
@@ -97,12 +98,13 @@ def test_the_layzer_irvine_equation_holds_while_the_cap_shrinks_the_softening():
     write_halo()
     reactio(f"{HALO} --max-dlna 0.002")
     table = diagnostics("sim")
-    assert abs(table["layzer_irvine"]).max() < 3e-4
+    residual = abs(table["layzer_irvine"]).max()
+    assert residual < 3e-4
 
     # The same balance from the other columns lacks the work of the cap, which is far more.
     a, energy = table["time"], table["energy"]
     plain = a[-1] * energy[-1] - a[0] * energy[0] + np.trapezoid(table["kinetic"], a)
-    assert plain / (a[-1] * abs(table["potential"][-1])) < -2e-3
+    assert plain / (a[-1] * abs(table["potential"][-1])) < -10 * residual
 
     reactio("forces sim/snapshot_001.hdf5 -o f.hdf5 --box file --kernel spline --softening 48")
     for name, power in ("Potential", 0), ("Acceleration", 2):
