@@ -150,8 +150,6 @@ void Leapfrog::advance_subset(std::span<Particle> members, std::uint64_t count, 
 
 Solver& Leapfrog::subset_solver(MPI_Comm comm, int level) {
   Options options = solver_.options();
-  // A sample's reference meets every near image, which costs several times a small set's forces.
-  options.self_check = options.self_check && options.box == Vec3{};
   if (comm != MPI_COMM_SELF) {
     return subset_solvers_.try_emplace(level, comm, options).first->second;
   }
