@@ -6,6 +6,7 @@
 #include <array>
 #include <cstddef>
 #include <limits>
+#include <numbers>
 #include <random>
 #include <vector>
 
@@ -145,10 +146,25 @@ TEST_F(CInterface, ReportsTheSelfCheckUnlessItIsSwitchedOff) {
   EXPECT_EQ(reactio_last_report(solver)->self_check.samples, 0U);
 }
 
-TEST_F(CInterface, PassesTheBoxOn) {
-  std::ranges::copy(std::array{2.0, 3.0, 4.0}, options.box);
+TEST_F(CInterface, FarFromAPeriodicPlaneItsPullIsUniform) {
+  std::ranges::copy(std::array{2.0, 0.0, 3.0}, options.box);
   ASSERT_EQ(create(), REACTIO_OK) << reactio_message(solver);
-  EXPECT_THAT(reactio_solver_options(solver)->box, testing::ElementsAre(2, 3, 4));
+  EXPECT_THAT(reactio_solver_options(solver)->box, testing::ElementsAre(2, 0, 3));
+
+  body[0] = {.position = {0, 0, 0}, .mass = 6};
+  body[1] = {.position = {-7.5, 10, 20}, .mass = 0};
+  bodies.count = rank == 0 ? 2 : 0;
+  ASSERT_EQ(reactio_compute(solver, &bodies, &fields), REACTIO_OK) << reactio_message(solver);
+  if (rank == 0) {
+    EXPECT_NEAR(body[1].acceleration[1], -2 * std::numbers::pi, 0.006);
+    EXPECT_NEAR(body[1].potential, 20 * std::numbers::pi, 0.06);
+  }
+}
+
+TEST_F(CInterface, ABadBoxIsNamed) {
+  options.box[1] = rank == ranks - 1 ? -1 : 1;
+  EXPECT_EQ(create(), REACTIO_BAD_OPTION);
+  EXPECT_THAT(reactio_message(solver), HasSubstr("box is 0, -1, 0"));
 }
 
 TEST_F(CInterface, GivesTheFieldOfAPointMass) {

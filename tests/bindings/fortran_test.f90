@@ -36,6 +36,7 @@ program fortran_test
   call separate_arrays()
   call sources_and_points()
   call self_check()
+  call periodic_plane()
   call reactio_destroy(solver)
 
   call MPI_Finalize()
@@ -206,6 +207,22 @@ contains
     call reactio_compute(solver, cube, 1d0, acc)
     report = reactio_last_report(solver)
     call expect(report%self_check%samples == 0, "self-check switched off")
+  end subroutine
+
+  ! Far from a periodic plane, its pull is 2 pi G times its surface density.
+  subroutine periodic_plane()
+    real(real64), parameter :: pi = acos(-1d0)
+    real(real64) :: acc(3, 2), pot(2)
+    integer :: stat
+
+    call reactio_create(solver, reactio_options(box=[2d0, 0d0, 3d0]))
+    call reactio_compute(solver, reshape([0d0, 0d0, 0d0, -7.5d0, 10d0, 20d0], [3, 2]), [6d0, 0d0], &
+                         acc, pot)
+    call expect(near(acc(:, 2), [0d0, -2*pi, 0d0]) .and. near(pot(2:), [20*pi]), "a periodic plane")
+
+    call reactio_create(solver, reactio_options(box=-1d0), stat)
+    call expect(stat == reactio_bad_option, "a negative box: status")
+    call expect(index(reactio_message(solver), "box is -1, -1, -1") > 0, "a negative box")
   end subroutine
 
   subroutine bad_input()

@@ -74,6 +74,29 @@ def test_a_box_is_one_length_or_three(box):
         reactio.Solver(box=box)
 
 
+def test_one_length_gives_the_greens_function_of_a_cube():
+    pos = np.array([[0, 0, 0], [0.2 + 6, 0.4 - 2, 0.6]])
+    given = pos.copy()
+    acc, pot = reactio.forces(pos, [1, 0], tolerance=1e-6, box=2)
+    assert 4 * acc[1] == pytest.approx([-1.696109092, -3.253569312, -4.428951032], rel=1e-5)
+    assert 2 * pot == pytest.approx([2.837297479, -0.113009898], abs=1e-5)
+    assert (pos == given).all()
+
+
+def test_a_length_of_zero_leaves_its_axis_open():
+    with reactio.Solver(box=(2, 0, 3)) as solver:
+        solver.set_sources([[0, 0, 0]], 6)
+        fields = solver.field_at([[-7.5, 10, 20]])
+    assert fields.acceleration[0] == pytest.approx([0, -2 * np.pi, 0], abs=0.006)
+    assert fields.potential == pytest.approx([20 * np.pi], rel=1e-3)
+
+
+@pytest.mark.parametrize("box", [-1, np.nan, (1, 1, 17)])
+def test_a_bad_box_is_named(box):
+    with pytest.raises(ValueError, match="box is"):
+        reactio.Solver(box=box)
+
+
 def test_the_report_reflects_the_options():
     target = reactio.vector_targets()[-1]
     solver = reactio.Solver(theta=0.6, order=5, precision="double", threads=2, vector_target=target)
