@@ -56,7 +56,7 @@ TEST(EvolvedBox, KeepsThePromise) {
   }
 }
 
-TEST(InitialConditions, KeepThePromiseInMixedPrecision) {
+TEST(InitialConditions, KeepThePromiseAndNeedOnlyFloatsForTheirForces) {
   for (const double displacement : {0.0, 0.01, 0.1, 0.5}) {
     const System system = lattice(22, displacement);
     const BoxReference reference(system, {.box = unit_cube});
@@ -64,8 +64,12 @@ TEST(InitialConditions, KeepThePromiseInMixedPrecision) {
       SCOPED_TRACE(::testing::Message() << displacement << " spacings at " << tolerance);
       const Result result = solve(system, {.tolerance = tolerance, .box = unit_cube});
       EXPECT_TRUE(reference.is_met_by(result.fields, tolerance));
-      EXPECT_EQ(result.report.precision, Precision::mixed);
       EXPECT_TRUE(displacement == 0 || net_force(system, result.fields) < 1e-6);
+
+      const Result forces = solve_forces(system, {.tolerance = tolerance, .box = unit_cube});
+      EXPECT_EQ(forces.report.precision, Precision::mixed);
+      EXPECT_TRUE(reference.forces_are_met_by(forces.fields, tolerance));
+      EXPECT_TRUE(displacement == 0 || net_force(system, forces.fields) < 1e-6);
     }
   }
 }

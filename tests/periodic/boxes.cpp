@@ -69,6 +69,19 @@ double force_floor(const System& system, const Vec3& box) {
   return volume > 0 ? 0.04 * std::numbers::pi * system.G * mass / volume * spacing : 0;
 }
 
+::testing::AssertionResult forces_keep_promise(std::span<const Field> computed,
+                                               std::span<const Field> exact, double floor,
+                                               double tolerance) {
+  std::vector<double> errors;
+  for (std::size_t i = 0; i < exact.size(); ++i) {
+    const Vec3& a = computed[i].acceleration;
+    const Vec3& b = exact[i].acceleration;
+    errors.push_back(std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]) /
+                     std::max(std::hypot(b[0], b[1], b[2]), floor));
+  }
+  return within(spread_of(errors), tolerance, "acceleration");
+}
+
 ::testing::AssertionResult keeps_promise(std::span<const Field> computed,
                                          std::span<const Field> exact, double floor,
                                          double tolerance) {
@@ -76,18 +89,21 @@ double force_floor(const System& system, const Vec3& box) {
   for (const Field& field : exact) {
     square += field.potential * field.potential / static_cast<double>(exact.size());
   }
-  std::vector<double> forces;
-  std::vector<double> potentials;
+  std::vector<double> errors;
   for (std::size_t i = 0; i < exact.size(); ++i) {
-    const Vec3& a = computed[i].acceleration;
-    const Vec3& b = exact[i].acceleration;
-    forces.push_back(std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]) /
-                     std::max(std::hypot(b[0], b[1], b[2]), floor));
-    potentials.push_back(std::abs(computed[i].potential - exact[i].potential) / std::sqrt(square));
+    errors.push_back(std::abs(computed[i].potential - exact[i].potential) / std::sqrt(square));
   }
-  const double worst = spread_of(potentials).worst;
-  const auto result = within(spread_of(forces), tolerance, "acceleration");
-  return result ? within({worst, worst, worst}, tolerance, "the worst potential") : result;
+  const double worst = spread_of(errors).worst;
+  const auto forces = forces_keep_promise(computed, exact, floor, tolerance);
+  return forces ? within({worst, worst, worst}, tolerance, "the worst potential") : forces;
+}
+
+Result solve_forces(const System& system, Options options) {
+  options.G = system.G;
+  Result result{.fields = blank_fields(system.size())};
+  result.report = Solver(options).compute(view_of(system),
+                                          {.acceleration = view_of(result.fields).acceleration});
+  return result;
 }
 
 std::vector<Field> pick(std::span<const Field> fields, std::span<const std::size_t> bodies) {

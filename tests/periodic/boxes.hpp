@@ -27,6 +27,14 @@ double force_floor(const System& system, const Vec3& box);
                                          std::span<const Field> exact, double floor,
                                          double tolerance);
 
+/// The same for the accelerations alone.
+::testing::AssertionResult forces_keep_promise(std::span<const Field> computed,
+                                               std::span<const Field> exact, double floor,
+                                               double tolerance);
+
+/// Asks for no potentials, which on a near-lattice can need double precision.
+Result solve_forces(const System& system, Options options);
+
 std::vector<Field> pick(std::span<const Field> fields, std::span<const std::size_t> bodies);
 
 /// Ewald sums on some of the bodies in a box with three periods.
@@ -40,6 +48,10 @@ class BoxReference {
   [[nodiscard]] ::testing::AssertionResult is_met_by(std::span<const Field> fields,
                                                      double tolerance) const {
     return keeps_promise(pick(fields, bodies_), exact_, floor_, tolerance);
+  }
+  [[nodiscard]] ::testing::AssertionResult forces_are_met_by(std::span<const Field> fields,
+                                                             double tolerance) const {
+    return forces_keep_promise(pick(fields, bodies_), exact_, floor_, tolerance);
   }
   [[nodiscard]] Errors errors(std::span<const Field> fields) const {
     return errors_of(pick(fields, bodies_), exact_);

@@ -62,10 +62,12 @@ TEST_F(OtherCodes, InitialConditions) {
     const System system = bodies_in(file);
     const Options options{
         .kernel = Kernel::spline, .softening = 8e-4 * side, .box = {side, side, side}};
-    const Result result = solve(system, options);
-    EXPECT_TRUE(BoxReference(system, options, 300).is_met_by(result.fields, options.tolerance));
-    EXPECT_LT(net_force(system, result.fields), 1e-6);
-    EXPECT_EQ(result.report.precision, Precision::mixed);
+    const BoxReference reference(system, options, 200);
+    EXPECT_TRUE(reference.is_met_by(solve(system, options).fields, options.tolerance));
+    const Result forces = solve_forces(system, options);
+    EXPECT_TRUE(reference.forces_are_met_by(forces.fields, options.tolerance));
+    EXPECT_LT(net_force(system, forces.fields), 1e-6);
+    EXPECT_EQ(forces.report.precision, Precision::mixed);
   }
 }
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "engine/box_settings.hpp"
+#include "kernels/softening.hpp"
 #include "periodic/calibration.hpp"
 
 namespace reactio::detail {
@@ -47,16 +48,13 @@ bool BoxEvaluation<Real>::estimate(Settings& settings, bool wants_potential) {
     const Findings found = run_pilot(settings, outlook.pilot_bodies);
     rms_potential_ =
         std::sqrt(std::lerp(outlook.mean_square, found.mean_square, outlook.doubtful_share));
-    const double rounding =
-        std::max(force_rounding / found.residue,
-                 wants_potential ? potential_rounding * found.near_potential / rms_potential_ : 0);
-    if (settings.may_retry && rounding > context_.options.tolerance) {
+    if (settings.may_retry && !floats_suffice(settings, found, wants_potential)) {
       return false;
     }
     if (found.residue < most_residue) {
       in_doubt = found.acceleration;
-      const Settings before =
-          std::exchange(settings, settings_for_residue(context_.options, settings, trees_.mode));
+      const Settings before = std::exchange(
+          settings, settings_for_residue(context_.options, settings, found.residue, trees_.mode));
       if (settings.rules.order != before.rules.order || settings.leaf_size != before.leaf_size) {
         sinks_.grow(settings, log_);
         estimate_roughly(settings);
@@ -173,6 +171,17 @@ typename BoxEvaluation<Real>::Findings BoxEvaluation<Real>::run_pilot(
   return found;
 }
 
+template <class Real>
+bool BoxEvaluation<Real>::floats_suffice(const Settings& settings, const Findings& found,
+                                         bool wants_potential) const {
+  const double tolerance = context_.options.tolerance;
+  const double potential_error =
+      potential_rounding * std::pow(1e-3 / tolerance, residue_pressure) * found.near_potential;
+  return force_rounding <= tolerance * found.residue &&
+         (!wants_potential ||
+          (potential_error <= tolerance * rms_potential_ && !tails_show(settings)));
+}
+
 /// `in_doubt` is the |a| of leaves whose estimate is mere noise, or 0 to trust them all.
 template <class Real>
 void BoxEvaluation<Real>::set_least_accelerations(double in_doubt) {
@@ -203,12 +212,21 @@ void BoxEvaluation<Real>::expand_sources(const Settings& settings, LongRange::Ac
 }
 
 template <class Real>
+bool BoxEvaluation<Real>::tails_show(const Settings& settings) const {
+  const Node<Real>& root = trees_.sources.forest.nodes[0];
+  const double h = is_compact(settings.rules.kernel) ? 0 : root.most_softening;
+  const double tails = tail_potential * root.mass * h * h / std::pow(settings.box.diagonal(), 3);
+  return tails > context_.options.tolerance * rms_potential_;
+}
+
+template <class Real>
 void BoxEvaluation<Real>::interact(const Settings& settings) {
   sinks_.weigh(settings, sources_, log_);
   if (settings.rules.error_controlled) {
     // The potential crosses zero, so its error is taken against one scale for all cells.
     Forest<Real>& forest = trees_.sinks.forest;
-    const double allowed = potential_share * settings.rules.threshold * rms_potential_;
+    const double allowed = (tails_show(settings) ? tailed_potential_share : potential_share) *
+                           settings.rules.threshold * rms_potential_;
     const auto weight = static_cast<Real>(std::min(1 / allowed, 1e30));
     for (Node<Real>& node : forest.nodes.span().first(forest.own_cells)) {
       node.pot_weight = node.active() ? weight : 0;

@@ -51,7 +51,11 @@ class BoxEvaluation {
   void estimate_roughly(const Settings& settings);
   Outlook sum_up();
   Findings run_pilot(const Settings& settings, const std::vector<PilotBody>& bodies);
+  [[nodiscard]] bool floats_suffice(const Settings& settings, const Findings& found,
+                                    bool wants_potential) const;
   void set_least_accelerations(double in_doubt);
+  /// Whether a kernel's tails add more to the potential than its error may be.
+  [[nodiscard]] bool tails_show(const Settings& settings) const;
   void expand_sources(const Settings& settings, LongRange::Accuracy accuracy);
 
   const Context& context_;

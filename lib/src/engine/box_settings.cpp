@@ -56,20 +56,25 @@ Settings settings_in_box(const Options& options, Settings settings) {
     settings.leaf_size = box_leaf_size(++rules.order);
     rules.threshold *= box_threshold;
   }
+  rules.threshold *= std::pow(std::min(static_cast<double>(settings.box.sources) / large_box, 1.0),
+                              small_box_exponent);
   settings.top_order = rules.order + (may_rise ? extra_top_order : cautious_extra_top_order);
   settings.far_error =
       0.01 * (options.theta ? std::pow(rules.theta, rules.order) : options.tolerance);
   return settings;
 }
 
-Settings settings_for_residue(const Options& options, Settings settings, Mode mode) {
+Settings settings_for_residue(const Options& options, Settings settings, double residue,
+                              Mode mode) {
   using namespace calibration;
   Rules& rules = settings.rules;
   if (mode == Mode::mutual && !options.order) {
     rules.order = max_order;
     settings.leaf_size = max_leaf_size;
-    rules.threshold = options.tolerance * residue_threshold *
-                      std::pow(std::min(options.tolerance / 1e-2, 1.0), residue_pressure);
+    rules.threshold =
+        options.tolerance * residue_threshold *
+        std::pow(std::min(options.tolerance / 1e-2, 1.0), residue_pressure) *
+        std::min(std::pow(residue / usual_residue, residue_pressure), most_residue_gain);
   } else {
     rules.threshold *= residue_caution;
   }

@@ -20,8 +20,8 @@ bool are_few_for_a_box(std::uint64_t bodies);
 /// From those for the same bodies in isolation.
 Settings settings_in_box(const Options& options, Settings settings);
 
-/// For a box in which |a| is a small residue of the pulls that make it up. The order and the
+/// For a box in which |a| is this small a share of the pulls that make it up. The order and the
 /// leaves change only where the sinks are the sources.
-Settings settings_for_residue(const Options& options, Settings settings, Mode mode);
+Settings settings_for_residue(const Options& options, Settings settings, double residue, Mode mode);
 
 }  // namespace reactio::detail

@@ -210,10 +210,18 @@ bool DistributedTree<Real>::collect(const Settings& settings, const Survey& surv
   log.charge(&Phases::collect);
   constexpr double promised = 0.99e-7;
   const double force = std::sqrt(net[0] * net[0] + net[1] * net[1] + net[2] * net[2]);
-  // In a nearly uniform box, rounding goes with the pulls that cancel, not with what is left.
+  if (overflowed || survey.has_inactive || force <= promised * net[3]) {
+    return !overflowed;
+  }
+  // In a nearly uniform box, rounding goes with the pulls that cancel, not with what is left. If it
+  // is no more than that, its mean is taken off, so that the box does not drift.
   const double mass = forest_.nodes[0].mass;
-  const double cancelled = mass * settings.box.plane_pull(mass);
-  return !overflowed && (force <= promised * std::max(net[3], cancelled) || survey.has_inactive);
+  if (!(force <= promised * mass * settings.box.plane_pull(mass))) {
+    return false;
+  }
+  subtract_acceleration<Real>(settings.rules, {net[0] / mass, net[1] / mass, net[2] / mass},
+                              partition_.segments());
+  return true;
 }
 
 template <class Real>

@@ -16,11 +16,14 @@ namespace {
 
 using Pull = std::array<std::uint64_t, 3>;
 
-double usual_samples(std::uint64_t active, bool in_box) {
+template <class Real>
+double usual_samples(std::uint64_t active, const DualTree<Real>& trees) {
   using namespace calibration;
   const double samples = std::clamp(samples_per_root * std::sqrt(static_cast<double>(active)),
                                     least_samples, most_samples);
-  return in_box ? samples * box_sample_share : samples;
+  const double sources = trees.sources.forest.nodes[0].population;
+  return trees.long_range != nullptr ? samples * box_sample_share
+                                     : std::max(samples, least_sampled_pairs / sources);
 }
 
 /// Collective. Every rank's samples, in the order of the curve.
@@ -170,7 +173,7 @@ template <class Real>
 ErrorEstimate measure_error(const Context& context, const Survey& survey,
                             const DualTree<Real>& trees, CallLog& log) {
   using namespace calibration;
-  const double count = usual_samples(survey.active, trees.long_range != nullptr);
+  const double count = usual_samples(survey.active, trees);
   ErrorEstimate estimate = measure_sample(context, survey, trees, count, log);
   // A second look costs far less than a needless repeat.
   if (const double excess = estimate.percentile_99 / context.options.tolerance;

@@ -8,16 +8,20 @@
 #include "kernels/calibration.hpp"
 #include "kernels/softening.hpp"
 #include "kernels/tables.hpp"
+#include "periodic/calibration.hpp"
 
 namespace reactio::detail {
 namespace {
 
 constexpr double least_tolerance = 1e-12;
-constexpr double least_mixed_tolerance = 1e-6;
 constexpr double most_tolerance = 0.3;
 constexpr int most_threads = 1024;
 /// Up to this many bodies, no expansion beats summing every pair once.
 constexpr std::uint64_t few_bodies = 1500;
+
+double least_mixed_tolerance(const Options& options) {
+  return options.box == Vec3{} ? 1e-6 : calibration::least_mixed_tolerance_in_box;
+}
 
 std::string text(double value) {
   std::ostringstream stream;
@@ -49,8 +53,8 @@ void validate(const Options& o) {
   require(order >= min_order && order <= max_order, "order", order,
           "must be from " + text(min_order) + " to " + text(max_order));
   if (o.precision == Precision::mixed && o.method != Method::direct) {
-    require(o.theta || o.tolerance >= least_mixed_tolerance, "tolerance", o.tolerance,
-            "the limit of mixed precision is 1e-6; ask for double precision");
+    require(o.theta || o.tolerance >= least_mixed_tolerance(o), "tolerance", o.tolerance,
+            "the limit of mixed precision is 1e-6, and 5e-5 in a box; ask for double precision");
   }
   require(o.softening >= 0 && o.softening <= 1e150, "softening", o.softening,
           "must be finite and not negative");
@@ -136,19 +140,22 @@ bool choose_mixed(const Options& options, const Survey& survey) {
   // Floats cannot hold forces from masses that far apart. With few bodies they save little, and
   // their rounding errors do not average out of the net force.
   const bool floats_suffice = survey.least_mass >= 1e-15 * survey.most_mass;
-  return floats_suffice && (options.precision == Precision::mixed ||
-                            (survey.bodies > few_bodies &&
-                             (options.theta || options.tolerance >= least_mixed_tolerance)));
+  return floats_suffice &&
+         (options.precision == Precision::mixed ||
+          (survey.bodies > few_bodies &&
+           (options.theta || options.tolerance >= least_mixed_tolerance(options))));
 }
 
 using calibration::Recipe;
 using calibration::recipes;
 
 /// An order pressed below its usual tolerance has more interactions to a body, and so more errors.
-double choose_threshold(double tolerance, int order) {
+double choose_threshold(double tolerance, int order, std::uint64_t bodies) {
+  const double size =
+      std::clamp(static_cast<double>(bodies) / calibration::usual_bodies, 0.1, 10.0);
   const double pressure = std::min(tolerance / std::pow(10.0, 2 - order), 1.0);
   const double share = recipes[order - min_order].threshold;
-  return tolerance * share * std::sqrt(pressure);
+  return tolerance * share * std::sqrt(pressure) * std::pow(size, calibration::size_exponent);
 }
 
 int choose_order(const Options& options) {
@@ -224,7 +231,7 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
                                                    : Mode::mutual;
   rules.theta = sums_all ? 0 : options.theta.value_or(calibration::most_theta);
   settings.leaf_size = sums_all ? max_leaf_size : recipes[rules.order - min_order].leaf_size;
-  rules.threshold = choose_threshold(options.tolerance, rules.order);
+  rules.threshold = choose_threshold(options.tolerance, rules.order, survey.bodies);
   rules.order_step = rules.error_controlled && !rules.tidal ? 1 : 0;
   return settings.box ? settings_in_box(options, settings) : settings;
 }

@@ -182,6 +182,25 @@ Collected collect(const Team& team, const DualTree<Real>& trees,
                             : collect_patches<Real, 4>(team, trees, segments);
 }
 
+template <class Real>
+void subtract_acceleration(const Rules& rules, const Vec3& acceleration,
+                           std::span<const std::vector<Segment>> segments) {
+  for (const std::vector<Segment>& of_patch : segments) {
+    for (const Segment& segment : of_patch) {
+      auto* row = reinterpret_cast<Real*>(segment.results);
+      for (std::size_t i = 0; i < segment.count; ++i, row += rules.field_columns()) {
+        for (std::size_t k = 0; k < 3; ++k) {
+          row[1 + k] = static_cast<Real>(row[1 + k] - acceleration[k]);
+        }
+      }
+    }
+  }
+}
+
+template void subtract_acceleration<float>(const Rules&, const Vec3&,
+                                           std::span<const std::vector<Segment>>);
+template void subtract_acceleration<double>(const Rules&, const Vec3&,
+                                            std::span<const std::vector<Segment>>);
 template Collected collect(const Team&, const DualTree<float>&,
                            std::span<const std::vector<Segment>>);
 template Collected collect(const Team&, const DualTree<double>&,

@@ -25,4 +25,9 @@ template <class Real>
 Collected collect(const Team& team, const DualTree<Real>& trees,
                   std::span<const std::vector<Segment>> segments);
 
+/// Takes one acceleration off every row that `collect` wrote.
+template <class Real>
+void subtract_acceleration(const Rules& rules, const Vec3& acceleration,
+                           std::span<const std::vector<Segment>> segments);
+
 }  // namespace reactio::detail

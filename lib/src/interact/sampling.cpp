@@ -28,18 +28,28 @@ Pick pick_evenly(BodyMask active, std::size_t ordinal) {
   return {static_cast<std::size_t>(std::countr_zero(active)), 1};
 }
 
-/// `draw` is in [0, 1).
 template <class Real>
-Pick pick_by_distance(const Forest<Real>& forest, Index leaf, double draw) {
+Vec3 acceleration_of(const Forest<Real>& forest, Index leaf, std::size_t body) {
+  const Real* field = &forest.sums[forest.cells[leaf].field_at + body];
+  const std::size_t stride = forest.kernels.field_stride(forest.cells[leaf].count);
+  return {field[stride], field[2 * stride], field[3 * stride]};
+}
+
+/// Relative errors are largest far from the centre, and where |a| is least. `draw` is in [0, 1).
+template <class Real>
+Pick pick_by_risk(const Forest<Real>& forest, Index leaf, double draw) {
   const BodyMask active = forest.active_bodies[leaf];
   const Vec3 centre = forest.nodes[leaf].centre();
   const double radius = forest.nodes[leaf].radius;
+  const double least = std::max<double>(forest.least_acceleration[leaf], 1e-300);
   std::array<double, max_leaf_size> importance{};
   double total = 0;
   for (BodyMask rest = active; rest != 0; rest &= rest - 1) {
     const auto body = static_cast<std::size_t>(std::countr_zero(rest));
     const double out = radius > 0 ? length(forest.position(leaf, body) - centre) / radius : 1;
-    total += importance[body] = (out * out * out) * (out * out * out) + 1e-9;
+    const double strength = length(acceleration_of(forest, leaf, body)) / least;
+    total += importance[body] =
+        ((out * out * out) * (out * out * out) + 0.01) / std::clamp(strength, 1e-3, 1e9);
   }
   const double even = 1.0 / std::popcount(active);
   for (BodyMask rest = active;;) {
@@ -56,9 +66,7 @@ Pick pick_by_distance(const Forest<Real>& forest, Index leaf, double draw) {
 
 template <class Real>
 Sample sample_of(const Forest<Real>& forest, Index leaf, Pick pick) {
-  const Real* field = &forest.sums[forest.cells[leaf].field_at + pick.body];
-  const std::size_t stride = forest.kernels.field_stride(forest.cells[leaf].count);
-  return {forest.position(leaf, pick.body),  {field[stride], field[2 * stride], field[3 * stride]},
+  return {forest.position(leaf, pick.body),  acceleration_of(forest, leaf, pick.body),
           forest.softening(leaf, pick.body), pick.weight,
           forest.least_acceleration[leaf],   forest.nodes[leaf].pot_weight};
 }
@@ -90,7 +98,7 @@ std::vector<Sample> sample_patch(const Forest<Real>& forest, Index root, Index n
           golden_fraction(std::numbers::e * number + static_cast<double>(samples.size()));
       const Pick pick = spacing < calibration::least_uneven_spacing
                             ? pick_evenly(active, static_cast<std::size_t>(next))
-                            : pick_by_distance(forest, leaf, draw);
+                            : pick_by_risk(forest, leaf, draw);
       samples.push_back(sample_of(forest, leaf, {pick.body, pick.weight / density}));
       next += spacing;
     }
@@ -128,11 +136,17 @@ ErrorEstimate summarise_errors(std::span<WeighedError> errors) {
     total_weight += weight;
     total_error += weight * error;
   }
-  std::size_t percentile = 0;
-  for (double above = errors[0].weight; 100 * above <= total_weight;) {
-    above += errors[++percentile].weight;
+  double percentile = 1;
+  std::size_t next = 0;
+  double above = errors[0].weight;
+  for (const double share : calibration::tail_shares) {
+    while (above <= share * total_weight) {
+      above += errors[++next].weight;
+    }
+    percentile *= std::pow(errors[next].error, 1.0 / calibration::tail_shares.size());
   }
-  return {errors.size(), total_error / total_weight, errors[percentile].error, errors[0].error};
+  return {errors.size(), total_error / total_weight, std::min(percentile, errors[0].error),
+          errors[0].error};
 }
 
 template std::vector<Sample> choose_samples(const Team&, const TreeView<float>&, double, bool);

@@ -23,12 +23,17 @@ struct Recipe {
 inline constexpr std::array<Recipe, max_order - min_order + 1> recipes{{
     {1, 24, 0.21},
     {4e-2, 24, 0.28},
-    {4e-3, 32, 0.33},
+    {4e-3, 32, 0.29},
     {3e-4, 40, 0.22},
     {1e-5, 40, 0.17},
     {3e-6, 56, 0.14},
     {0, 64, 0.14},
 }};
+
+/// The more bodies, the smaller the share of them in sparse leaves, which have the largest errors.
+/// So the threshold goes with this power of their number over the usual, within a factor of ten.
+inline constexpr double usual_bodies = 1e5;
+inline constexpr double size_exponent = 0.06;
 
 /// However small the estimated error, the series must still converge. Nearer to 1, the worst body
 /// in a million passes ten times the tolerance.
@@ -77,8 +82,12 @@ inline constexpr double bias_caution = 12;
 
 inline constexpr double roughness_per_trace = 0.033;
 inline constexpr double roughness_per_quadrupole = 0.4;
-/// Per trace. A block of a lattice has no quadrupole, but its corners remain, alike in every cell.
+/// Per trace. Without a quadrupole, a cell's corners remain.
 inline constexpr double least_roughness = 0.1;
+/// A block of a lattice has far less of a quadrupole than n random bodies, whose is about 1/sqrt(n)
+/// of the trace. Its corners are alike in every cell, so that their errors add up.
+inline constexpr double most_regular_quadrupole = 0.1;
+inline constexpr double regular_roughness = 0.3;
 
 // The error that a cell allows.
 
@@ -113,6 +122,8 @@ inline constexpr double most_rough_root_error = 16;
 inline constexpr double samples_per_root = 0.4;
 inline constexpr double least_samples = 128;
 inline constexpr double most_samples = 400;
+/// Few sources have few leaves, which differ much. They get this many samples, over their number.
+inline constexpr double least_sampled_pairs = 1e6;
 /// Up to this many sources, a direct sum is the faster reference.
 inline constexpr double most_to_sum_directly = 25000;
 /// This share of the chances is spread evenly over a leaf, which bounds a sample's weight.
@@ -126,6 +137,9 @@ inline constexpr double reference_threshold = 0.1;
 inline constexpr double reference_theta = 0.85;
 /// A force below this share of its leaf's estimate has cancelled, and is not measured against.
 inline constexpr double cancelled_share = 1e-3;
+/// The 99th percentile of a few samples is noisy, so it is taken as the geometric mean of the
+/// errors that these shares of the bodies exceed.
+inline constexpr std::array tail_shares{0.005, 0.007, 0.01, 0.014, 0.02};
 /// An estimate between these multiples of the tolerance is made again, from more samples.
 inline constexpr double least_doubtful_excess = 0.9;
 inline constexpr double most_doubtful_excess = 2;

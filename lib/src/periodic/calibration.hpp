@@ -17,12 +17,18 @@ namespace reactio::detail::calibration {
 inline constexpr std::uint64_t few_in_box = 200;
 /// Much of the pull cancels in any box, which pays for one order more than in isolation. Its
 /// threshold is this many times the lower order's, and its leaves are larger.
-inline constexpr double box_threshold = 1.6;
+inline constexpr double box_threshold = 1.65;
+/// With fewer bodies than this the leaves in the voids are wide, and their estimates rough. The
+/// threshold falls with this power of the number.
+inline constexpr double large_box = 2e5;
+inline constexpr double small_box_exponent = 0.15;
 constexpr std::size_t box_leaf_size(int order) {
   return static_cast<std::size_t>(std::clamp(16 * (order - 3), 24, 64));
 }
 /// A sample meets every near image, so the self-check takes this share of its usual number.
 inline constexpr double box_sample_share = 0.5;
+/// Below this, floats cannot hold the potential, whose rms is a small share of its terms.
+inline constexpr double least_mixed_tolerance_in_box = 5e-5;
 
 // The long-range field.
 
@@ -35,14 +41,20 @@ inline constexpr double most_top_angle = 0.8;
 /// The far images are one interaction in place of many, and may be this many times as wrong.
 inline constexpr double far_leniency = 3;
 /// Of the threshold, for the potential's error over its rms. It is far smoother than the force.
-inline constexpr double potential_share = 10;
+inline constexpr double potential_share = 5;
+/// What is dropped of a kernel's tails has one sign, and adds up to at most this times M h^2 over
+/// the diagonal cubed. Where that would show, the potential gets the smaller share.
+inline constexpr double tail_potential = 300;
+inline constexpr double tailed_potential_share = 0.07;
 
 // A leaf's least |a|.
 
 /// Where the field changes across a leaf by x times its estimate, that is divided by 1 + this x.
 inline constexpr double box_change_caution = 1.5;
 /// In a clumpy field few bodies lie where it cancels, so this share of the change counts too.
-inline constexpr double box_change_share = 0.07;
+inline constexpr double box_change_share = 0.06;
+/// So does a leaf's own pull, beyond this share of the change, which is what a smooth field has.
+inline constexpr double smooth_own_pull = 0.15;
 /// An estimate is noise below this many times its doubt.
 inline constexpr double trusted_over_doubt = 3;
 /// Among neighbours that are noise, it is believed only from this many times.
@@ -69,12 +81,17 @@ inline constexpr double pilot_share = 0.5;
 inline constexpr double most_residue = 1;
 /// Over the tolerance, from 1e-2 up. Below that it falls with this power of the tolerance, as a
 /// body has ever more interactions.
-inline constexpr double residue_threshold = 0.52;
+inline constexpr double residue_threshold = 0.53;
 inline constexpr double residue_pressure = 0.3;
+/// The nearer to a lattice, the more alike are the errors of its cells. So the threshold also goes
+/// with that power of the residue over this one, up to the limit.
+inline constexpr double usual_residue = 0.09;
+inline constexpr double most_residue_gain = 1.25;
 /// What is left of the threshold where the order cannot rise, and of the rounding of a pair.
 inline constexpr double residue_caution = 0.1;
 /// What floats leave wrong, over the doubt and over the potential of the nearby patches.
 inline constexpr double force_rounding = 3e-6;
-inline constexpr double potential_rounding = 2.5e-6;
+/// The latter is for 1e-3, and grows with the number of interactions.
+inline constexpr double potential_rounding = 3.5e-6;
 
 }  // namespace reactio::detail::calibration

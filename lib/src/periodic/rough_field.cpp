@@ -180,8 +180,9 @@ LeafEstimate combine(Index leaf, const Node<Real>& node, double softening,
   const double a = length(near.acceleration + far_acceleration);
   const double core = std::hypot(radius, softening);
   const double own_pull = core > 0 ? node.mass * radius / (core * core * core) : 0;
-  const double least = a * a / (a + box_change_caution * change) + box_change_share * change +
-                       (1 - 1 / double{node.population}) * own_pull;
+  const double least =
+      a * a / (a + box_change_caution * change) + box_change_share * change +
+      std::max((1 - 1 / double{node.population}) * own_pull - smooth_own_pull * change, 0.0);
   const auto finite = [](double value) { return std::isfinite(value) ? value : 0; };
   return {leaf, finite(a), finite(least), finite(near.potential + far_potential),
           finite(0.1 * near.spread)};

@@ -73,9 +73,12 @@ template <class Real>
 void set_roughness(const Rules& rules, const Real* moments, Node<Real>& node) {
   const Shape shape = shape_of(rules, node, moments);
   using namespace calibration;
+  const double quadrupole = shape.quadrupole();
+  const bool is_regular =
+      quadrupole * std::sqrt(node.population) < most_regular_quadrupole * shape.trace;
   node.roughness = static_cast<Real>(
-      std::max(roughness_per_trace * shape.trace + roughness_per_quadrupole * shape.quadrupole(),
-               least_roughness * shape.trace));
+      std::max(roughness_per_trace * shape.trace + roughness_per_quadrupole * quadrupole,
+               (is_regular ? regular_roughness : least_roughness) * shape.trace));
 }
 
 }  // namespace
