@@ -192,7 +192,7 @@ bool DistributedTree<Real>::collect(const Settings& settings, const Survey& surv
   });
   // Summed in the order of the patches, so that every layout decides alike.
   NetForce net{};
-  if (settings.may_retry) {
+  if (settings.may_retry || (settings.box && settings.mixed && trees.mode == Mode::mutual)) {
     share_patches(
         sizeof(NetForce) + sizeof overflowed, log,
         [&](Index patch, Index) {
@@ -211,13 +211,13 @@ bool DistributedTree<Real>::collect(const Settings& settings, const Survey& surv
   constexpr double promised = 0.99e-7;
   const double force = std::sqrt(net[0] * net[0] + net[1] * net[1] + net[2] * net[2]);
   if (overflowed || survey.has_inactive || force <= promised * net[3]) {
-    return !overflowed;
+    return !(overflowed && settings.may_retry);
   }
   // In a nearly uniform box, rounding goes with the pulls that cancel, not with what is left. If it
   // is no more than that, its mean is taken off, so that the box does not drift.
   const double mass = forest_.nodes[0].mass;
   if (!(force <= promised * mass * settings.box.plane_pull(mass))) {
-    return false;
+    return !settings.may_retry;
   }
   subtract_acceleration<Real>(settings.rules, {net[0] / mass, net[1] / mass, net[2] / mass},
                               partition_.segments());

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <span>
 
+#include "kernels/calibration.hpp"
 #include "tree/forest.hpp"
 
 namespace reactio::detail {
@@ -16,6 +17,9 @@ class ProbeSums {
   void add_patch(const Forest<Real>& sources, Index root, std::span<Probe<Real>> probes) {
     Rules rules = sources.rules;
     rules.error_controlled = rules.tidal = false;
+    // Or else it would round the offsets of close pairs just as the call did.
+    rules.pair_error = std::max(rules.pair_error * calibration::reference_threshold,
+                                calibration::least_pair_error);
     const std::size_t count = probes.size();
     const std::size_t stride = sources.kernels.field_stride(count);
     columns_.reset(5 * count);
