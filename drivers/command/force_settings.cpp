@@ -34,6 +34,31 @@ std::string sides_of(const io::Vec3& box) {
                                               : fmt::format("{},{},{}", box[0], box[1], box[2]);
 }
 
+/// From "L" or "LX,LY,LZ".
+std::optional<io::Vec3> to_sides(const std::string& text) {
+  std::vector<double> sides;
+  std::istringstream list(text + ',');
+  for (std::string item; std::getline(list, item, ',');) {
+    std::erase(item, ' ');
+    sides.push_back(to_number(item).value_or(-1));
+  }
+  if ((sides.size() != 1 && sides.size() != 3) || std::ranges::min(sides) < 0) {
+    return std::nullopt;
+  }
+  sides.resize(3, sides[0]);
+  return io::Vec3{sides[0], sides[1], sides[2]};
+}
+
+/// The sides of a slab or a column, which only our own record of the options can hold.
+std::optional<io::Vec3> partly_open_box(const io::Header& header) {
+  const auto found = header.attributes.find("box");
+  const auto* text =
+      found == header.attributes.end() ? nullptr : std::get_if<std::string>(&found->second);
+  const auto sides = text == nullptr ? std::nullopt : to_sides(*text);
+  return sides && std::ranges::min(*sides) == 0 && std::ranges::max(*sides) > 0 ? sides
+                                                                                : std::nullopt;
+}
+
 std::string counted(int count, const char* noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
@@ -89,32 +114,33 @@ void ForceSettings::parse_box(const Arguments& arguments) {
   if (!box_given_ || box_from_file_) {
     return;
   }
-  std::vector<double> sides;
-  std::istringstream list(*text + ',');
-  for (std::string item; std::getline(list, item, ',');) {
-    std::erase(item, ' ');
-    sides.push_back(to_number(item).value_or(-1));
-  }
-  if ((sides.size() != 1 && sides.size() != 3) || std::ranges::min(sides) < 0) {
+  const auto sides = to_sides(*text);
+  if (!sides) {
     arguments.reject("box", "a length, three lengths as in 50,50,0, or 'file'");
   }
-  sides.resize(3, sides[0]);
-  std::ranges::copy(sides, options_.box.begin());
+  options_.box = *sides;
 }
 
 void ForceSettings::settle_box(Session& session, io::Snapshot& snapshot) {
   io::Header& header = snapshot.header;
   const double size = header.box_size;
-  const io::Vec3 in_file = header.box_sides.value_or(io::Vec3{size, size, size});
+  const auto partly_open = partly_open_box(header);
+  const io::Vec3 in_file =
+      partly_open.value_or(header.box_sides.value_or(io::Vec3{size, size, size}));
   if (std::exchange(box_from_file_, false)) {
-    if (!(std::ranges::min(in_file) > 0)) {
+    if (!partly_open && !(std::ranges::min(in_file) > 0)) {
       throw Error(ErrorKind::bad_input,
                   fmt::format("--box file: {} does not give the size of a box; give --box L",
                               snapshot.origin.files.at(0).string()));
     }
     options_.box = in_file;
   }
-  if (!box_given_) {
+  if (!box_given_ && partly_open) {
+    session.warn(
+        {fmt::format("this file's box of {} is treated as isolated: there are no periodic images; "
+                     "--box file makes it periodic",
+                     sides_of(in_file))});
+  } else if (!box_given_) {
     warn_of_isolation(session, header);
   }
   if (!is_periodic()) {
@@ -257,7 +283,8 @@ Record ForceSettings::record() const {
   }
   if (box_from_file_) {
     record["box"] = std::string("file");
-  } else if (is_periodic() && std::ranges::min(options_.box) == std::ranges::max(options_.box)) {
+  } else if ((is_periodic() || box_given_) &&
+             std::ranges::min(options_.box) == std::ranges::max(options_.box)) {
     record["box"] = options_.box[0];
   } else if (is_periodic()) {
     record["box"] = sides_of(options_.box);

@@ -50,6 +50,21 @@ def test_the_output_gives_an_oblong_box_to_the_next_command():
         assert read(path, "Potential") == pytest.approx([0.950193854], rel=1e-3)
 
 
+def test_the_output_gives_a_slab_to_the_next_command():
+    write_source_and_tracer([-7.5, 10, 20], mass=4, BoxSize=2.0, PeriodicBoundariesOn=1)
+    reactio("forces in.hdf5 -o slab.hdf5 --box 2,2,0")
+    (warning,) = warnings("forces slab.hdf5 -o isolated.hdf5")
+    assert "2,2,0" in warning and "--box file" in warning
+    assert warnings("forces slab.hdf5 -o next.hdf5 --box file") == []
+    assert read("next.hdf5", "Acceleration")[1] == pytest.approx([0, 0, -PLANE_PULL], abs=0.006)
+
+
+def test_a_run_that_was_meant_to_be_isolated_resumes_without_a_warning():
+    write_source_and_tracer([0.5, 0.5, 0.5], BoxSize=2.0, PeriodicBoundariesOn=1)
+    assert warnings("run in.hdf5 -o run --box 0 --until 0.01 --dt 0.01") == []
+    assert warnings("run --resume run --until 0.02") == []
+
+
 def test_a_side_of_zero_is_open():
     write_source_and_tracer([-7.5, 10, 20], mass=6)
     assert "2,0,3" in reactio("forces in.hdf5 -o out.hdf5 --box 2,0,3").stdout
