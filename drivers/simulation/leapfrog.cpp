@@ -14,15 +14,21 @@ constexpr std::uint64_t small_set = 1024;
 
 constexpr int serial_solver_key = -1;
 
+Options in_precision(Options options, std::optional<Precision> precision) {
+  options.precision = precision.value_or(options.precision);
+  return options;
+}
+
 }  // namespace
 
 Leapfrog::Leapfrog(MPI_Comm comm, const Options& options, bool own_softening, StepRule rule,
-                   Frame frame)
+                   Frame frame, std::optional<Precision> whole_precision)
     : comm_(comm),
       own_softening_(own_softening),
       rule_(rule),
       frame_(frame),
-      solver_(comm, options) {
+      subset_options_(options),
+      solver_(comm, in_precision(options, whole_precision)) {
   // Even without bodies, a report names the threads and the vector target.
   report_ = solver_.compute({}, {});
   statistics_.warnings = report_.warnings;
@@ -149,7 +155,7 @@ void Leapfrog::advance_subset(std::span<Particle> members, std::uint64_t count, 
 }
 
 Solver& Leapfrog::subset_solver(MPI_Comm comm, int level) {
-  Options options = solver_.options();
+  Options options = subset_options_;
   if (comm != MPI_COMM_SELF) {
     return subset_solvers_.try_emplace(level, comm, options).first->second;
   }

@@ -17,6 +17,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -44,8 +45,9 @@ struct StepStatistics {
 class Leapfrog {
  public:
   /// `own_softening`: take the lengths from the particles, not from `options`.
+  /// `whole_precision`: for evaluations of all bodies, in place of that of `options`.
   Leapfrog(MPI_Comm comm, const Options& options, bool own_softening, StepRule rule,
-           Frame frame = {});
+           Frame frame = {}, std::optional<Precision> whole_precision = {});
 
   /// Gives new particles their accelerations and potentials, and moves them to their owners.
   void start(Particles& particles, double time = 0);
@@ -90,6 +92,7 @@ class Leapfrog {
   bool own_softening_;
   StepRule rule_;
   Frame frame_;
+  Options subset_options_;
   Solver solver_;
   /// By level, since a solver balances its ranks by where the work lay in its last call.
   std::map<int, Solver> subset_solvers_;

@@ -83,7 +83,7 @@ def test_every_format_gives_the_same_run(box):
         assert abs(nearest_image(found[0] / length - position, SIDE)).max() < 1e-3, source
         np.testing.assert_allclose(found[1], rate, atol=1e-3, err_msg=source)
         # Whatever the input lacked, the snapshot states.
-        assert warnings("run sim/snapshot_000.hdf5 -o again --softening 1", *RUN.split()[2:]) == []
+        assert warnings("run sim/snapshot_000.hdf5 -o again --softening .1", *RUN.split()[2:]) == []
         assert header_of("again/snapshot_001.hdf5")["Redshift"] == pytest.approx(2.9)
 
 
@@ -131,7 +131,8 @@ def test_outputs_are_hit_exactly_and_the_options_repeat_the_run(box):
     times = [header_of(path)["Time"] for path in sorted(Path("sim").glob("snapshot_*"))]
     assert times == [1 / (1 + z) for z in (3.000000001, 2.999, 2.75, 2.7)]
     assert np.diff(np.log(diagnostics("sim")["time"])).max() == pytest.approx(0.025)
-    assert "softening = 25\n" in Path("sim/options.toml").read_text()
+    saved = Path("sim/options.toml").read_text()
+    assert "softening = 25\n" in saved and "kernel = 'spline'\n" in saved
 
     reactio("run --config sim/options.toml -o again")
     expected = read("sim/snapshot_003.hdf5", "Velocities")
@@ -167,6 +168,16 @@ def test_all_that_is_missing_is_named_at_once(box):
     assert all(flag in message for flag in ("--box", "--omega-m", "--omega-lambda", "--units"))
     assert "--redshift" not in message
     assert "needs --comoving" in refusal("run in.dat -o sim --until-redshift 0", status=2)
+
+
+def test_a_large_smooth_box_stays_in_floats_and_keeps_its_energy():
+    position = lattice(22, 22, 22) + np.random.default_rng(0).normal(0, 10, (22**3, 3))
+    write_box("in.hdf5", position, 0 * position, A, 22 * SPACING)
+    line = "run in.hdf5 -o sim --overwrite --comoving --until-redshift 3"
+    assert "mixed precision" in reactio(line).stdout
+    in_floats = diagnostics("sim")["potential"]
+    assert "double precision" in reactio(f"{line} --precision double").stdout
+    assert in_floats == pytest.approx(diagnostics("sim")["potential"], rel=1e-3)  # The tolerance.
 
 
 @needs_data

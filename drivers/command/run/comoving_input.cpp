@@ -156,6 +156,7 @@ Arguments completed_for_comoving(Arguments arguments, const io::Snapshot& input)
     completion.offer("omega-r", std::optional(cosmology->omega_radiation));
   }
   offer_hubble(completion, arguments, header);
+  completion.offer("kernel", std::optional(name(comoving_kernel)));
 
   completion.demand("box", "--box L");
   if (!stated_scale_factor(input)) {

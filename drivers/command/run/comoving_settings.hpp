@@ -7,12 +7,16 @@
 
 #include "command/arguments.hpp"
 #include "command/session.hpp"
+#include "reactio/options.hpp"
 #include "simulation/clock.hpp"
 #include "simulation/frame.hpp"
 
 namespace reactio::command {
 
 Parameters comoving_parameters();
+
+/// The default. It has no tail, which near a lattice would cost several times the time.
+inline constexpr Kernel comoving_kernel = Kernel::spline;
 
 /// What a file stores as velocity.
 struct VelocityConvention {

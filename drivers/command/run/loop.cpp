@@ -14,6 +14,21 @@ namespace {
 
 constexpr double alarming_energy_error = 0.01;
 
+/// Collective. Near a lattice the solver would take doubles, and twice the time, for the sake of
+/// the bodies' potentials. A comoving run needs only their sum, and floats hold that and the
+/// forces.
+std::optional<Precision> precision_of_whole_set(MPI_Comm comm, const RunSettings& settings,
+                                                std::uint64_t bodies) {
+  constexpr double least_tolerance = 3e-4;
+  constexpr std::uint64_t least_bodies = 10'000;  // Fewer cost little in any precision.
+  simulation::check_mpi("MPI_Allreduce",
+                        MPI_Allreduce(MPI_IN_PLACE, &bodies, 1, MPI_UINT64_T, MPI_SUM, comm));
+  const Options& options = settings.forces.options();
+  const bool floats_serve = settings.comoving && options.precision == Precision::automatic &&
+                            options.tolerance >= least_tolerance && bodies >= least_bodies;
+  return floats_serve ? std::optional(Precision::mixed) : std::nullopt;
+}
+
 }  // namespace
 
 RunLoop::RunLoop(Session& session, RunSettings settings, RunState state, RunFolder& folder,
@@ -24,7 +39,8 @@ RunLoop::RunLoop(Session& session, RunSettings settings, RunState state, RunFold
       folder_(folder),
       monitor_(monitor),
       leapfrog_(session.comm(), settings_.forces.options(), state_.own_softening, settings_.rule,
-                settings_.comoving ? settings_.comoving->frame : simulation::Frame()),
+                settings_.comoving ? settings_.comoving->frame : simulation::Frame(),
+                precision_of_whole_set(session.comm(), settings_, state_.particles.size())),
       earlier_wall_seconds_(state_.wall_seconds) {
   const simulation::Clock& clock = state_.clock;
   if (settings_.comoving) {

@@ -142,7 +142,7 @@ void warn_of_dropped_softening(Session& session, const Arguments& arguments,
     return;
   }
   const ForceSettings now(arguments);
-  const std::string_view kernel = name(now.options().kernel);
+  const std::string_view kernel = name(comoving ? comoving_kernel : now.options().kernel);
   if (now.has_softening() && !arguments.has("kernel") && kernel != earlier("kernel")) {
     session.warn(
         {fmt::format("the input comes from a run with --kernel {}, but this run has the "
