@@ -19,6 +19,7 @@ FLAGS = [
     f"-isystem{BUILD}/lint-include",
     "-w",
     "-DHWY_COMPILE_ONLY_STATIC",
+    '-DREACTIO_VERSION="0"',
     "-DREACTIO_REAL=float",
     "-DREACTIO_FIRST_ORDER=3",
     "-DREACTIO_LAST_ORDER=3",

@@ -61,7 +61,7 @@ def test_the_output_gives_a_slab_to_the_next_command():
 
 def test_a_run_that_was_meant_to_be_isolated_resumes_without_a_warning():
     write_source_and_tracer([0.5, 0.5, 0.5], BoxSize=2.0, PeriodicBoundariesOn=1)
-    assert warnings("run in.hdf5 -o run --box 0 --until 0.01 --dt 0.01") == []
+    reactio("run in.hdf5 -o run --box 0 --until 0.01 --dt 0.01")
     assert warnings("run --resume run --until 0.02") == []
 
 

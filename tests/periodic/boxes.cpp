@@ -73,6 +73,7 @@ double force_floor(const System& system, const Vec3& box) {
                                                std::span<const Field> exact, double floor,
                                                double tolerance) {
   std::vector<double> errors;
+  errors.reserve(exact.size());
   for (std::size_t i = 0; i < exact.size(); ++i) {
     const Vec3& a = computed[i].acceleration;
     const Vec3& b = exact[i].acceleration;
@@ -90,6 +91,7 @@ double force_floor(const System& system, const Vec3& box) {
     square += field.potential * field.potential / static_cast<double>(exact.size());
   }
   std::vector<double> errors;
+  errors.reserve(exact.size());
   for (std::size_t i = 0; i < exact.size(); ++i) {
     errors.push_back(std::abs(computed[i].potential - exact[i].potential) / std::sqrt(square));
   }

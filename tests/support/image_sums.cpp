@@ -50,6 +50,7 @@ void add_waves(const System& system, const Vec3& box, double alpha,
   const double last = 10 * alpha;
   const auto most = [&](std::size_t k) { return static_cast<int>(last * box[k] / (2 * pi)); };
   std::vector<std::complex<double>> steps;
+  steps.reserve(system.size());
   for (const Vec3& x : system.position) {
     steps.push_back(std::polar(1.0, 2 * pi * x[2] / box[2]));
   }

@@ -40,7 +40,7 @@ double choose_alpha(const PeriodicBox& box) {
                            : pi / (decay * box.volume());
 }
 
-std::complex<double> times(std::complex<double> a, std::complex<double> b) {
+std::complex<double> turned(std::complex<double> a, std::complex<double> b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
@@ -228,10 +228,10 @@ void EwaldSum::absorb(const Team& team, std::span<const PointMass> sources) {
       for (std::size_t s = 0; s < count; ++s) {
         const auto& [x, y, z] = phases[s];
         const std::complex<double> across =
-            sources[first + s].mass * times(x[most_waves_[0] + row.i], y[most_waves_[1] + row.j]);
+            sources[first + s].mass * turned(x[most_waves_[0] + row.i], y[most_waves_[1] + row.j]);
         const std::complex<double>* along = &z[most_waves_[2] - row.most];
         for (int l = 0; l <= 2 * row.most; ++l) {
-          amplitudes[l] += times(across, along[l]);
+          amplitudes[l] += turned(across, along[l]);
         }
       }
     });
@@ -246,12 +246,12 @@ void EwaldSum::add_waves(const Vec3& position, PointField& field) const {
     for (int l = -row.most; l <= row.most; ++l) {
       const std::size_t at = row.first + static_cast<std::size_t>(l + row.most);
       const std::complex<double> term =
-          weights_[at] * times(amplitudes_[at], z[most_waves_[2] + l]);
+          weights_[at] * turned(amplitudes_[at], z[most_waves_[2] + l]);
       const double k = l * wave_unit_[2];
       sums = {sums[0] + term, sums[1] + k * term, sums[2] + k * k * term};
     }
     for (std::complex<double>& sum : sums) {
-      sum = times(sum, times(x[most_waves_[0] + row.i], y[most_waves_[1] + row.j]));
+      sum = turned(sum, turned(x[most_waves_[0] + row.i], y[most_waves_[1] + row.j]));
     }
     const Vec3 wave{row.i * wave_unit_[0], row.j * wave_unit_[1], 1};
     field[0] += sums[0].real();

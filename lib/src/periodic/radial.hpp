@@ -92,10 +92,11 @@ inline RadialTerms line_terms(double alpha, double r2) {
   RadialTerms sums;
   double harmonic = 0;
   double poisson = std::exp(-x);
-  for (int k = 1; k < x || poisson > 1e-18; poisson *= x / k++) {
+  for (int k = 1; k < x || poisson > 1e-18; ++k) {
     sums = {sums.value + poisson * harmonic, sums.first + poisson / k,
             sums.second + poisson / (k * (k + 1))};
     harmonic += 1.0 / k;
+    poisson *= x / k;
   }
   return {-sums.value, -2 * a2 * sums.first, 4 * a2 * a2 * sums.second};
 }
