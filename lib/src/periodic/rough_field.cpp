@@ -28,6 +28,7 @@ class RoughWalk {
         patch_radius_(trees.sources.forest.nodes[0].radius /
                       std::cbrt(static_cast<double>(trees.sources.top.patches.size()))) {
     std::vector<Displaced> roots;
+    roots.reserve(shifts.size());
     for (Index image = 0; image < shifts.size(); ++image) {
       roots.push_back({0, image});
     }
