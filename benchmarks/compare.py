@@ -3,13 +3,13 @@
 
 import argparse
 import sys
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import peers
 from output import COLOURS, FIGURES, count, new_figure, print_table, save_figure, write_csv
-from workload import Bodies, Reference, make_model, net_force, use_one_core
+from workload import Bodies, Reference, make_model, net_force, use_one_core, written_by
 
 TABULATED_ERRORS = (1e-2, 1e-3, 1e-4)
 
@@ -89,6 +89,13 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--model", default="hernquist", help="as for `reactio make`")
     parser.add_argument("--bodies", type=count, default=10**6)
+    parser.add_argument("--input", type=Path, help="a snapshot, in place of the model")
+    parser.add_argument(
+        "--softening",
+        type=float,
+        default=0.0,
+        help="Plummer's length, which each peer's settings must repeat; implies --no-packages",
+    )
     parser.add_argument(
         "--peer",
         nargs="+",
@@ -113,9 +120,14 @@ def main() -> None:
     use_one_core()
     sweeps = [peers.reactio_sweep()]
     sweeps += [peers.command_sweep(name, command, rest) for name, command, *rest in arguments.peer]
-    sweeps += [] if arguments.no_packages else peers.package_sweeps()
-    bodies = make_model(arguments.model, arguments.bodies)
-    reference = Reference(bodies)
+    sweeps += [] if arguments.no_packages or arguments.softening else peers.package_sweeps()
+    if arguments.input:
+        name, bodies = arguments.input.name, written_by("convert", str(arguments.input))
+    else:
+        name = f"{arguments.model.capitalize()} model"
+        bodies = make_model(arguments.model, arguments.bodies)
+    bodies = replace(bodies, softening=arguments.softening)
+    reference = Reference(bodies, softening=bodies.softening)
 
     points: list[Point] = []
     for sweep in sweeps:
@@ -123,7 +135,8 @@ def main() -> None:
         write_csv(arguments.output / "time_vs_error.csv", [asdict(point) for point in points])
     fronts = {sweep.code: front([p for p in points if p.code == sweep.code]) for sweep in sweeps}
     tabulate(fronts)
-    title = f"{arguments.model.capitalize()} model, {arguments.bodies:,} bodies, one core"
+    softened = f", ε = {bodies.softening:g}" if bodies.softening else ""
+    title = f"{name}, {len(bodies.mass):,} bodies{softened}, one core"
     plot(fronts, title, arguments.output / "time_vs_error.png")
 
 

@@ -27,7 +27,7 @@ class PeerError(Exception):
 
 
 def run_reactio(bodies: Bodies, tolerance: str) -> tuple[float, Array]:
-    call = FirstCall(bodies, tolerance=float(tolerance))
+    call = FirstCall(bodies, tolerance=float(tolerance), softening=bodies.softening)
     return fastest(call)[0], call.acceleration
 
 

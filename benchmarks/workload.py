@@ -27,6 +27,8 @@ SAMPLE = 4096
 class Bodies:
     position: Array
     mass: Array
+    softening: float = 0.0
+    """With Plummer's kernel, which every code has."""
 
 
 def use_one_core() -> None:
@@ -38,17 +40,23 @@ def use_one_core() -> None:
 
 def make_model(name: str, count: int) -> Bodies:
     """The bodies of `reactio make`, which come in no spatial order."""
+    return written_by("make", name, "-n", str(count))
+
+
+def written_by(*words: str) -> Bodies:
+    """The bodies of all types that a `reactio` command writes."""
     command = os.environ.get("REACTIO_COMMAND") or (
         shutil.which(ROOT / "build" / "bin" / "reactio") or "reactio"
     )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.hdf5")
-        make = [str(command), "make", name, "-n", str(count), "-o", str(path)]
-        subprocess.run(make, check=True, stdout=subprocess.DEVNULL)
+        subprocess.run([command, *words, "-o", path], check=True, stdout=subprocess.DEVNULL)
         with h5py.File(path) as file:
-            halo = file["PartType1"]
-            mass = halo["Masses"][...] if "Masses" in halo else file["Header"].attrs["MassTable"][1]
-            return Bodies(halo["Coordinates"][...], np.full(count, mass))
+            types = [file[name] for name in file if name.startswith("PartType")]
+            return Bodies(
+                np.concatenate([group["Coordinates"][...] for group in types]),
+                np.concatenate([group["Masses"][...] for group in types]),
+            )
 
 
 class Reference:
