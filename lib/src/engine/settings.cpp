@@ -151,8 +151,8 @@ using calibration::recipes;
 
 /// An order pressed below its usual tolerance has more interactions to a body, and so more errors.
 double choose_threshold(double tolerance, int order, std::uint64_t bodies) {
-  const double size =
-      std::clamp(static_cast<double>(bodies) / calibration::usual_bodies, 0.1, 10.0);
+  const double size = std::clamp(static_cast<double>(bodies) / calibration::usual_bodies,
+                                 calibration::least_size, calibration::most_size);
   const double pressure = std::min(tolerance / std::pow(10.0, 2 - order), 1.0);
   const double share = recipes[order - min_order].threshold;
   return tolerance * share * std::sqrt(pressure) * std::pow(size, calibration::size_exponent);

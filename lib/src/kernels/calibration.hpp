@@ -31,9 +31,11 @@ inline constexpr std::array<Recipe, max_order - min_order + 1> recipes{{
 }};
 
 /// The more bodies, the smaller the share of them in sparse leaves, which have the largest errors.
-/// So the threshold goes with this power of their number over the usual, within a factor of ten.
+/// So the threshold goes with this power of their number over the usual, within these limits.
 inline constexpr double usual_bodies = 1e5;
-inline constexpr double size_exponent = 0.06;
+inline constexpr double size_exponent = 0.1;
+inline constexpr double least_size = 0.4;
+inline constexpr double most_size = 10;
 
 /// However small the estimated error, the series must still converge. Nearer to 1, the worst body
 /// in a million passes ten times the tolerance.
@@ -115,13 +117,16 @@ inline constexpr double inner_pull_margin = 2;
 inline constexpr double rough_root_share = 2;
 /// and on one pair this many times what rounding is: the errors of many pairs average out.
 inline constexpr double most_rough_root_error = 16;
+/// Up to this many times, it still serves beyond this share of the leaf's radius from its box.
+inline constexpr double most_distant_root_error = 64;
+inline constexpr double rough_root_gap = 0.15;
 
 // The self-check.
 
 /// A sample costs as much as 10 to 30 bodies. These keep the check within 5% of a call.
 inline constexpr double samples_per_root = 0.4;
 inline constexpr double least_samples = 128;
-inline constexpr double most_samples = 400;
+inline constexpr double most_samples = 256;
 /// Few sources have few leaves, which differ much. They get this many samples, over their number.
 inline constexpr double least_sampled_pairs = 1e6;
 /// Up to this many sources, a direct sum is the faster reference.

@@ -140,15 +140,24 @@ HWY_INLINE void hand_back(bool tidal, const PackedList<Work>& list, std::size_t 
   tidal ? hand_back_columns<10>(list, first, run) : hand_back_columns<4>(list, first, run);
 }
 
-/// Whether the processor's bare estimate of 1 / sqrt will do for the plain pairs. Its errors are
-/// noise on a near field of about M / r^2.
-template <class Real>
-bool rough_roots_suffice(const Rules& rules, const Node<Real>& leaf) {
+/// Whether the processor's bare estimate of 1 / sqrt will do for plain pairs. Its errors are noise
+/// on a near field of about M / r^2. Where one pair alone may not be that wrong, it serves only
+/// among equal masses and at a distance, where no pair stands out.
+template <class Work, class Real>
+bool allow_rough_roots(const Rules& rules, const Node<Real>& leaf, PackedList<Work>& list) {
+  using namespace calibration;
   constexpr double pair_error = 3 * estimate_error;
-  return rules.error_controlled &&
-         pair_error <= calibration::most_rough_root_error * rules.pair_error &&
-         pair_error * leaf.mass * leaf.acc_weight <=
-             calibration::rough_root_share * leaf.radius * leaf.radius;
+  if (!rules.error_controlled ||
+      !(pair_error * leaf.mass * leaf.acc_weight <= rough_root_share * leaf.radius * leaf.radius)) {
+    return false;
+  }
+  if (pair_error <= most_rough_root_error * rules.pair_error) {
+    return true;
+  }
+  const double gap = rough_root_gap * leaf.radius;
+  list.exact_squared = static_cast<Work>(gap * gap);
+  return list.equal_masses && list.exact_squared > 0 &&
+         pair_error <= most_distant_root_error * rules.pair_error;
 }
 
 template <class Work>
@@ -247,11 +256,12 @@ bool try_near_field(const Rules& rules, const NearField<Real>& near, Buffer<std:
   auto* data =
       reinterpret_cast<Work*>(scratch.extend(reals * sizeof(Work) + noted * sizeof(ListedPair)));
   auto* unresolved = reinterpret_cast<ListedPair*>(data + reals);
-  const PackedList<Work> list = pack<Work>(rules, near, data, stride);
+  PackedList<Work> list = pack<Work>(rules, near, data, stride);
+  const bool rough = allow_rough_roots(rules, near.leaf, list);
 
   const bool mutual = !near.partners.empty() && near.partners.front().field != nullptr;
-  const std::size_t left_out = choose_sweep<Work>(
-      rules.tidal, mutual, rough_roots_suffice(rules, near.leaf))(list, rules.kernel, unresolved);
+  const std::size_t left_out =
+      choose_sweep<Work>(rules.tidal, mutual, rough)(list, rules.kernel, unresolved);
   if constexpr (sizeof(Work) == sizeof(float)) {
     if (left_out > most_unresolved) {
       return false;

@@ -40,6 +40,7 @@ struct PackedList {
   Real least_h2 = 0;
   Real most_h2 = 0;
   Real resolved_squared = 0;  ///< Closer pairs are left out, however soft.
+  Real exact_squared = 0;     ///< Blocks that come closer to the sinks take no rough roots.
   /// If all masses are equal, the column holds ones. That spares two products a pair.
   bool equal_masses = false;
   Real mass_unit = 1;
@@ -277,6 +278,7 @@ HWY_NOINLINE std::size_t sweep(const PackedList<Real>& shared_list, Kernel kerne
   constexpr Real rounding = 1 + 4 * std::numeric_limits<Real>::epsilon();
   const PlainRule<Real> rule{splat<Real>(compact ? 0 : list.most_h2),
                              splat<Real>((list.most_h2 + list.resolved_squared) * rounding)};
+  const PlainRule<Real> clear{rule.added, hn::Max(rule.core, splat<Real>(list.exact_squared))};
   const SinkBox<Real> box(list);
 
   SinkSums<Law::columns, Real> sums;
@@ -298,14 +300,16 @@ HWY_NOINLINE std::size_t sweep(const PackedList<Real>& shared_list, Kernel kerne
         noted = sum_others(shared_list, j, sinks, none, sums, noted);
       }
     } else if (const bool unit = list.equal_masses && j + lanes<Real> <= list.count;
-               box.is_clear_of(list, j, rule)) {
+               box.is_clear_of(list, j, clear)) {
       unit ? sum_plain_pairs<Law, Rough, true, false>(list, j, rule, sums, nullptr)
            : sum_plain_pairs<Law, Rough, false, false>(list, j, rule, sums, nullptr);
     } else {
       std::array<Index, max_leaf_size> aside;
       const std::size_t count =
-          unit ? sum_plain_pairs<Law, Rough, true, true>(list, j, rule, sums, aside.data())
-               : sum_plain_pairs<Law, Rough, false, true>(list, j, rule, sums, aside.data());
+          Rough && list.exact_squared > 0
+              ? sum_plain_pairs<Law, false, false, true>(list, j, rule, sums, aside.data())
+          : unit ? sum_plain_pairs<Law, Rough, true, true>(list, j, rule, sums, aside.data())
+                 : sum_plain_pairs<Law, Rough, false, true>(list, j, rule, sums, aside.data());
       if (count > 0) {
         noted = sum_others(shared_list, j, {aside.data(), count}, rule, sums, noted);
       }

@@ -17,16 +17,16 @@ namespace reactio::detail::calibration {
 inline constexpr std::uint64_t few_in_box = 200;
 /// Much of the pull cancels in any box, which pays for one order more than in isolation. Its
 /// threshold is this many times the lower order's, and its leaves are larger.
-inline constexpr double box_threshold = 1.65;
+inline constexpr double box_threshold = 1.55;
 /// With fewer bodies than this the leaves in the voids are wide, and their estimates rough. The
 /// threshold falls with this power of the number.
 inline constexpr double large_box = 2e5;
-inline constexpr double small_box_exponent = 0.15;
+inline constexpr double small_box_exponent = 0.17;
 constexpr std::size_t box_leaf_size(int order) {
   return static_cast<std::size_t>(std::clamp(16 * (order - 3), 24, 64));
 }
 /// A sample meets every near image, so the self-check takes this share of its usual number.
-inline constexpr double box_sample_share = 0.5;
+inline constexpr double box_sample_share = 0.6;
 /// Below this, floats cannot hold the potential, whose rms is a small share of its terms.
 inline constexpr double least_mixed_tolerance_in_box = 5e-5;
 
@@ -55,6 +55,11 @@ inline constexpr double box_change_caution = 1.5;
 inline constexpr double box_change_share = 0.06;
 /// So does a leaf's own pull, beyond this share of the change, which is what a smooth field has.
 inline constexpr double smooth_own_pull = 0.15;
+/// Where the log of the leaves' radii has twice this spread, they are clumps. Their bodies feel
+/// more than the balls suggest, and their errors are unlike each other, so the estimate gains this
+/// factor.
+inline constexpr double smooth_spread = 0.4;
+inline constexpr double clumpy_gain = 1.5;
 /// An estimate is noise below this many times its doubt.
 inline constexpr double trusted_over_doubt = 3;
 /// Among neighbours that are noise, it is believed only from this many times.

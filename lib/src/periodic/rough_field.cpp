@@ -189,6 +189,22 @@ LeafEstimate combine(Index leaf, const Node<Real>& node, double softening,
           finite(0.1 * near.spread)};
 }
 
+/// From 0 to 1, by the spread of the leaves' radii.
+template <class Real>
+double clumpiness(const Forest<Real>& forest, std::span<const Index> leaves) {
+  std::array<double, 3> sums{};
+  for (const Index leaf : leaves) {
+    if (const Node<Real>& node = forest.nodes[leaf]; node.radius > 0) {
+      const double size = std::log(node.radius);
+      sums = {sums[0] + node.population, sums[1] + node.population * size,
+              sums[2] + node.population * size * size};
+    }
+  }
+  const double mean = sums[1] / std::max(sums[0], 1.0);
+  const double spread = std::sqrt(std::max(sums[2] / std::max(sums[0], 1.0) - mean * mean, 0.0));
+  return std::clamp(spread / calibration::smooth_spread - 1, 0.0, 1.0);
+}
+
 PatchEstimate judge(std::vector<LeafEstimate> leaves) {
   if (leaves.empty()) {
     return {};
@@ -245,6 +261,10 @@ PatchEstimate estimate_patch(const DualTree<Real>& trees, const LongRange& long_
             {far[max_leaf_size + i], far[2 * max_leaf_size + i], far[3 * max_leaf_size + i]}));
       }
     }
+  }
+  const double gain = std::lerp(1.0, calibration::clumpy_gain, clumpiness(sinks, leaves));
+  for (LeafEstimate& leaf : estimates) {
+    leaf.least *= gain;
   }
   return judge(std::move(estimates));
 }
