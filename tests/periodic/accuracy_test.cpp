@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "periodic/boxes.hpp"
 #include "support/random.hpp"
@@ -141,7 +142,13 @@ TEST(InCube, ActiveSubsetsAndPreviousAccelerations) {
     bodies.active = active;
     const Result some = solve(solver, bodies);
     EXPECT_TRUE(keeps_promise(pick(some.fields, chosen), exact, floor, 1e-3));
-    EXPECT_LT(some.report.interactions.body_body, first.report.interactions.body_body);
+
+    // Interactions are mutual, so only bodies that lie together save work.
+    std::ranges::transform(system.position, active.begin(), [](const Vec3& x) {
+      return std::hypot(x[0] - 0.5, x[1] - 0.5, x[2] - 0.5) < 0.12;
+    });
+    EXPECT_LT(solve(solver, bodies).report.interactions.body_body,
+              first.report.interactions.body_body / 2);
   }
 }
 
