@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from matplotlib.ticker import NullFormatter
 from output import COLOURS, FIGURES, new_figure, print_table, save_figure
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
@@ -47,21 +48,33 @@ def halos(snapshot: Path, reference: Path) -> bool:
     return bool(abs(excess.mean()) < 0.02 and excess.std() < 0.05)
 
 
-def growth(start: Path, end: Path, tight: Path, second_order: Path) -> bool:
-    """The longest modes against a tighter run, to 0.1%, and against perturbation theory."""
-    snapshots = [read_snapshot(path, None) for path in (start, end, tight, second_order)]
-    early, late = (s.cosmology.growth(s.time).first if s.cosmology else 1 for s in snapshots[:2])
-    before, after, *others = map(spectrum_of, snapshots)
-    references = [others[0].power, before.power * (late / early) ** 2, others[1].power]
-    excess = np.array([after.power / power - 1 for power in references]).T[:LONGEST_SHELLS]
+def print_excess(spectrum: PowerSpectrum, references: dict[str, Array]) -> Array:
+    """Of the longest modes, with a column per reference."""
+    excess = np.array([spectrum.power / p - 1 for p in references.values()]).T[:LONGEST_SHELLS]
     print_table(
-        ["k [h/Mpc]", "Modes", "Over the tight run", "Over linear growth", "Over second order"],
+        ["k [h/Mpc]", "Modes", *references],
         [
             [f"{k:.3f}", f"{modes:.0f}", *(f"{value:+.1e}" for value in row)]
-            for k, modes, row in zip(after.k, after.modes, excess, strict=False)
+            for k, modes, row in zip(spectrum.k, spectrum.modes, excess, strict=False)
         ],
     )
-    return bool(abs(excess[:, 0]).max() < 1e-3)
+    return excess
+
+
+def tolerance(loose: Path, tight: Path) -> bool:
+    """The longest modes against a run with the same steps and a tighter tolerance, to 0.1%."""
+    first, second = (spectrum_of(read_snapshot(path, None)) for path in (loose, tight))
+    return bool(abs(print_excess(first, {"Over the tight run": second.power})).max() < 1e-3)
+
+
+def growth(start: Path, end: Path, second_order: Path) -> bool:
+    """Prints the longest modes against perturbation theory."""
+    snapshots = [read_snapshot(path, None) for path in (start, end, second_order)]
+    early, late = (s.cosmology.growth(s.time).first if s.cosmology else 1 for s in snapshots[:2])
+    before, after, theory = map(spectrum_of, snapshots)
+    linear = before.power * (late / early) ** 2
+    print_excess(after, {"Over linear growth": linear, "Over second order": theory.power})
+    return True
 
 
 def spectra(ours: Path, gadget: Path, output: Path) -> bool:
@@ -77,6 +90,7 @@ def spectra(ours: Path, gadget: Path, output: Path) -> bool:
     excess = first.power / second.power - 1
     ratio.plot(first.k, 100 * excess, ".-", color=COLOURS[0])
     ratio.set(xlabel="k [h/Mpc]", ylabel="reactio over GADGET-4 [%]")
+    ratio.xaxis.set_minor_formatter(NullFormatter())
     save_figure(figure, output)
     print(f"the spectra differ by at most {abs(excess).max():.2%}")
     return True
@@ -87,7 +101,8 @@ def main() -> int:
     commands = parser.add_subparsers(required=True)
     for judge, files in [
         (halos, ["snapshot", "reference"]),
-        (growth, ["start", "end", "tight", "second_order"]),
+        (tolerance, ["loose", "tight"]),
+        (growth, ["start", "end", "second_order"]),
         (spectra, ["ours", "gadget"]),
     ]:
         command = commands.add_parser(judge.__name__, help=(judge.__doc__ or "").replace("%", "%%"))
