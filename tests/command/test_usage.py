@@ -14,9 +14,8 @@ def test_version_is_printed_once():
 def test_help_has_examples_and_the_manual_has_every_option(command):
     text = reactio(f"{command} --help").stdout
     assert f"reactio {command} " in text.partition("Examples:")[2]
-    manual = "".join(
-        (ROOT / "docs" / page).read_text() for page in ("command.md", "simulations.md")
-    )
+    pages = "command.md", "simulations.md", "cosmology.md"
+    manual = "".join((ROOT / "docs" / page).read_text() for page in pages)
     assert [name for name in re.findall(r"--[a-z-]+", text) if name not in manual] == []
 
 
