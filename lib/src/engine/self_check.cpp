@@ -126,10 +126,11 @@ class Reference {
     Node<Real>& node = probe.node;
     node.set_centre(sample.position);
     node.kind = plain_leaf;
-    node.acc_weight =
-        static_cast<Real>(std::clamp(1 / (rules_.threshold * force), least, 1e5 / least));
-    node.pot_weight =
-        static_cast<Real>(sample.pot_weight * trees_.rules().threshold / rules_.threshold);
+    // Where the call was more cautious than |a| asks, as on a filament, so must its judge be.
+    const double weight = std::max(1 / (rules_.threshold * force),
+                                   sample.acc_weight / calibration::reference_threshold);
+    node.acc_weight = static_cast<Real>(std::clamp(weight, least, 1e5 / least));
+    node.pot_weight = static_cast<Real>(sample.pot_weight / calibration::reference_threshold);
     node.least_softening = node.most_softening = static_cast<Real>(sample.softening);
     return probe;
   }

@@ -68,7 +68,8 @@ template <class Real>
 Sample sample_of(const Forest<Real>& forest, Index leaf, Pick pick) {
   return {forest.position(leaf, pick.body),  acceleration_of(forest, leaf, pick.body),
           forest.softening(leaf, pick.body), pick.weight,
-          forest.least_acceleration[leaf],   forest.nodes[leaf].pot_weight};
+          forest.least_acceleration[leaf],   forest.nodes[leaf].acc_weight,
+          forest.nodes[leaf].pot_weight};
 }
 
 /// By how much the estimate of |a| was too high, as a leaf's first active body shows.

@@ -21,6 +21,7 @@ struct Sample {
   double softening;
   double weight;              ///< In proportion to the bodies that it stands for.
   double least_acceleration;  ///< Of its leaf: the caller's, or else the estimate.
+  double acc_weight;          ///< Of its leaf, as is the next.
   double pot_weight;
 };
 
