@@ -117,8 +117,8 @@ HWY_INLINE void unfold_moments(T* record) {
 template <class B, class Real>
 HWY_INLINE void fold_locals(Vec<Real>* record) {
   REACTIO_UNROLL_PASS
-  for (std::size_t i = B::local_traces.size(); i-- != 0;) {
-    const tables::Step s = B::local_traces[i];
+  for (std::size_t i = B::local_traces.size(); i > 0; --i) {
+    const tables::Step s = B::local_traces[i - 1];
     record[s.out] = record[s.out] + (record[s.a] + record[s.b]);
   }
 }
