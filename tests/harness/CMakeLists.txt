@@ -32,6 +32,8 @@ function(_reactio_register name)
   add_test(NAME ${name} COMMAND ${ARGN})
   file(STRINGS ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/mpi.env environment REGEX "^[^#]")
   list(APPEND environment
+    # Open MPI 4 removes its folder after a job, even while another job is making it.
+    OMPI_MCA_orte_tmpdir_base=${PROJECT_BINARY_DIR}/mpi/${name}
     REACTIO_COMMAND=${PROJECT_BINARY_DIR}/bin/reactio
     REACTIO_MPIEXEC=${MPIEXEC_EXECUTABLE}
     REACTIO_SHARED_DIR=${REACTIO_SHARED_DIR}
