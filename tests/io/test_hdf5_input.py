@@ -151,4 +151,5 @@ def test_a_virtual_file_needs_its_sources():
         file["PartType1"].create_virtual_dataset("Coordinates", layout)
     assert info("run/virtual")["centre_of_mass"] == pytest.approx(bodies(6)["Coordinates"].mean(0))
     Path("run/source").unlink()
-    assert "source, which is missing" in refusal("info", "run/virtual")
+    for ranks in (1, 3):
+        assert "source, which is missing" in refusal("info", "run/virtual", ranks=ranks)

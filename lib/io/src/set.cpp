@@ -59,12 +59,12 @@ std::optional<fs::path> only_set_in(const fs::path& folder) {
   return first_parts.size() == 1 ? std::optional(*first_parts.begin()) : std::nullopt;
 }
 
-Part scan_part(const fs::path& path, Format format) {
+Part scan_part(const fs::path& path, Format format, Scan scan) {
   const InputFile file(path);
   if (const Format found = detect_format(file); found != format) {
     fail(path, "is a {} file, but the rest of its set is {}", name(found), name(format));
   }
-  Part part = format == Format::gadget_hdf5 ? scan_hdf5(path) : scan_records(file, format);
+  Part part = format == Format::gadget_hdf5 ? scan_hdf5(path, scan) : scan_records(file, format);
   if (!std::isfinite(part.header.time) || !std::isfinite(part.header.box_size)) {
     fail(path, "the time or the box size in its header is NaN or infinite");
   }
@@ -95,7 +95,8 @@ void check_parts_exist(const PartName& name, std::uint32_t parts) {
 std::vector<Run> scan_share(MPI_Comm comm, const Set& set, Format format) {
   std::vector<Run> runs;
   for (std::size_t number = rank_of(comm); number < set.files.size(); number += size_of(comm)) {
-    const Part part = number == 0 ? set.first : scan_part(set.files[number], format);
+    const Part part =
+        number == 0 ? set.first : scan_part(set.files[number], format, Scan::with_storage);
     if (part.parts_in_set != set.files.size() || part.header.time != set.first.header.time) {
       fail(set.files[number],
            "does not belong with {}: it is one of {} files at time {}, not one of {} at time {}",
@@ -153,7 +154,8 @@ fs::path resolve_name(const fs::path& path) {
 
 Set scan_set(MPI_Comm comm, const fs::path& member, Format format) {
   Set set;
-  collectively(comm, [&] { set.first = scan_part(member, format); });
+  const Scan by_all = rank_of(comm) == 0 ? Scan::with_storage : Scan::layout_only;
+  collectively(comm, [&] { set.first = scan_part(member, format, by_all); });
   const std::uint32_t parts = set.first.parts_in_set;
   if (parts == 1) {
     set.files = {member};
@@ -165,7 +167,7 @@ Set scan_set(MPI_Comm comm, const fs::path& member, Format format) {
       for (std::uint32_t number = 0; number < parts; ++number) {
         set.files.push_back(name.with(number));
       }
-      set.first = scan_part(set.files[0], format);
+      set.first = scan_part(set.files[0], format, by_all);
       set.runs = scan_share(comm, set, format);
     });
     set.runs = gather_all(comm, set.runs);

@@ -94,12 +94,14 @@ void check_storage(const Handle& positions, std::uint64_t count) {
   }
 }
 
-Run scan_group(const Handle& group, const Handle& positions, double table_mass) {
+Run scan_group(const Handle& group, const Handle& positions, double table_mass, Scan scan) {
   const std::optional<std::uint64_t> count = count_rows(positions, 3);
   if (!count) {
     fail_as_misshapen(positions, "three numbers for each body");
   }
-  check_storage(positions, *count);
+  if (scan == Scan::with_storage) {
+    check_storage(positions, *count);
+  }
   const auto find = [&](const Names& names, hsize_t components, bool must_fit) -> Stored {
     const Handle dataset = find_any(group, names);
     const bool fits = dataset && count_rows(dataset, components) == count;
@@ -164,7 +166,7 @@ void read_quantity(const Handle& group, const Names& names, const Slice& slice,
 
 }  // namespace
 
-Part scan_hdf5(const std::filesystem::path& path) {
+Part scan_hdf5(const std::filesystem::path& path, Scan scan) {
   const h5::Session session(path);
   const Handle file = h5::open_file(path);
   Part part = h5::read_header(file);
@@ -181,7 +183,7 @@ Part scan_hdf5(const std::filesystem::path& path) {
     const Handle group =
         std::ranges::count(groups, name) > 0 ? h5::find_group(file, name) : Handle();
     if (const Handle positions = find_any(group, position_names)) {
-      Run& run = part.runs.emplace_back(scan_group(group, positions, mass_table[type]));
+      Run& run = part.runs.emplace_back(scan_group(group, positions, mass_table[type], scan));
       run.type = static_cast<std::uint8_t>(type);
       run.common_softening = h5::softening_of_type(file, part.header, type).value_or(-1);
       run.softening_is_of_type = has_softening_of_type(file, group, run);

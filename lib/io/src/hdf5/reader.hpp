@@ -5,7 +5,11 @@
 
 namespace reactio::io {
 
-Part scan_hdf5(const std::filesystem::path& path);
+/// One rank should check that the values are really stored. For a virtual dataset that means
+/// looking for each of its source files.
+enum class Scan { layout_only, with_storage };
+
+Part scan_hdf5(const std::filesystem::path& path, Scan scan);
 
 /// Fills the slice's entries in arrays that `prepare_arrays` has sized.
 void read_hdf5(const std::filesystem::path& path, const Slice& slice, Snapshot& snapshot);
