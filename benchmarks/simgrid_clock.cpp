@@ -66,7 +66,7 @@ InMpi::~InMpi() {
   line.resumed = Clock::now();
 }
 
-// With MPI_Waitany, these are all the calls of a tree evaluation that take time or read it.
+// With MPI_Waitsome, these are all the calls of a tree evaluation that take time or read it.
 #define TIME_UP_TO(Result, name, parameters, arguments) \
   Result MPI_##name parameters {                        \
     const InMpi in_mpi;                                 \
@@ -74,6 +74,9 @@ InMpi::~InMpi() {
   }
 TIME_UP_TO(double, Wtime, (), ())
 TIME_UP_TO(int, Allreduce,
+           (const void* in, void* out, int n, MPI_Datatype type, MPI_Op op, MPI_Comm comm),
+           (in, out, n, type, op, comm))
+TIME_UP_TO(int, Exscan,
            (const void* in, void* out, int n, MPI_Datatype type, MPI_Op op, MPI_Comm comm),
            (in, out, n, type, op, comm))
 TIME_UP_TO(int, Reduce_scatter_block,

@@ -19,7 +19,8 @@ int MPI_Testsome(int /*count*/, MPI_Request* /*requests*/, int* completed, int* 
 
 // Going round the array takes every channel through one step of its handshake before any takes the
 // next, so no two ranks wait for each other.
-int MPI_Waitany(int count, MPI_Request* requests, int* index, MPI_Status* status) {
+int MPI_Waitsome(int count, MPI_Request* requests, int* completed, int* indices,
+                 MPI_Status* statuses) {
   const InMpi in_mpi;
   static std::map<int, int> last_by_rank;
   int rank = 0;
@@ -28,11 +29,12 @@ int MPI_Waitany(int count, MPI_Request* requests, int* index, MPI_Status* status
   for (int tried = 0; tried < count; ++tried) {
     last = (last + 1) % count;
     if (requests[last] != MPI_REQUEST_NULL) {
-      *index = last;
-      return MPI_Wait(&requests[last], status);
+      *completed = 1;
+      indices[0] = last;
+      return MPI_Wait(&requests[last], statuses);
     }
   }
-  *index = MPI_UNDEFINED;
+  *completed = MPI_UNDEFINED;
   return MPI_SUCCESS;
 }
 #endif

@@ -49,38 +49,36 @@ void Exchange::start(std::size_t senders) {
 }
 
 bool Exchange::poll() {
-  for (int count = 1; unfinished_ > 0 && count > 0;) {
-    const int code = MPI_Testsome(static_cast<int>(channels_.size()), requests_.data(), &count,
-                                  completed_.data(), statuses_.data());
-    for (int k = 0; code == MPI_ERR_IN_STATUS && k < count; ++k) {
-      check_mpi(statuses_[k].MPI_ERROR, "MPI_Testsome");
-    }
-    check_mpi(code, "MPI_Testsome");
-    for (int k = 0; k < count; ++k) {
-      advance(static_cast<std::size_t>(completed_[k]), statuses_[k]);
-    }
+  while (unfinished_ > 0 && advance_some(MPI_Testsome, "MPI_Testsome") > 0) {
   }
   return unfinished_ == 0;
 }
 
 void Exchange::wait_for_handshakes() {
   while (shaking_hands_ > 0) {
-    wait_for_any();
+    advance_some(MPI_Waitsome, "MPI_Waitsome");
   }
 }
 
 void Exchange::wait() {
   while (unfinished_ > 0) {
-    wait_for_any();
+    advance_some(MPI_Waitsome, "MPI_Waitsome");
   }
 }
 
-void Exchange::wait_for_any() {
-  int completed = 0;
-  MPI_Status status;
-  REACTIO_CHECK_MPI(
-      MPI_Waitany(static_cast<int>(channels_.size()), requests_.data(), &completed, &status));
-  advance(static_cast<std::size_t>(completed), status);
+/// Each call looks at all requests, so taking them one by one would be quadratic.
+int Exchange::advance_some(decltype(MPI_Waitsome)* complete, const char* name) {
+  int count = 0;
+  const int code = complete(static_cast<int>(channels_.size()), requests_.data(), &count,
+                            completed_.data(), statuses_.data());
+  for (int k = 0; code == MPI_ERR_IN_STATUS && k < count; ++k) {
+    check_mpi(statuses_[k].MPI_ERROR, name);
+  }
+  check_mpi(code, name);
+  for (int k = 0; k < count; ++k) {
+    advance(static_cast<std::size_t>(completed_[k]), statuses_[k]);
+  }
+  return count;
 }
 
 void Exchange::advance(std::size_t i, const MPI_Status& status) {

@@ -67,7 +67,7 @@ class Exchange {
   [[nodiscard]] int tag(Stage stage) const {
     return 3 * static_cast<int>(topic_) + static_cast<int>(stage);
   }
-  void wait_for_any();
+  int advance_some(decltype(MPI_Waitsome)* complete, const char* name);
   void advance(std::size_t i, const MPI_Status& status);
   void answer(Channel& channel, MPI_Request& request);
   void carry(Channel& channel, MPI_Request& request);

@@ -94,7 +94,7 @@ MAY_FAIL(MPI_Isend, (const void* a, int b, Type c, int d, int e, Comm f, Request
          (a, b, c, d, e, f, g))
 MAY_FAIL(MPI_Irecv, (void* a, int b, Type c, int d, int e, Comm f, Request* g), (a, b, c, d, e, f, g))
 MAY_FAIL(MPI_Testsome, (int a, Request* b, int* c, int* d, MPI_Status* e), (a, b, c, d, e))
-MAY_FAIL(MPI_Waitany, (int a, Request* b, int* c, MPI_Status* d), (a, b, c, d))
+MAY_FAIL(MPI_Waitsome, (int a, Request* b, int* c, int* d, MPI_Status* e), (a, b, c, d, e))
 // clang-format on
 // NOLINTEND(bugprone-macro-parentheses, readability-inconsistent-declaration-parameter-name)
 
