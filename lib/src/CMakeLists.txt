@@ -11,6 +11,7 @@ add_library(reactio_internal OBJECT
   domain/seed_bins.cpp
   domain/input.cpp
   domain/partition.cpp
+  domain/work_guess.cpp
   engine/box_evaluation.cpp
   engine/box_settings.cpp
   engine/check.cpp

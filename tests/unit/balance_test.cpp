@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "domain/work_guess.hpp"
 #include "support/random.hpp"
+#include "unit/built_tree.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -13,7 +15,7 @@ namespace {
 TopTree row_of_patches(std::size_t count, Key spacing) {
   TopTree top;
   for (Index p = 0; p < count; ++p) {
-    top.patches.push_back({p, 100, 0, p * spacing});
+    top.patches.push_back({p, 100, p * spacing});
   }
   return top;
 }
@@ -51,8 +53,41 @@ TEST(WorkMap, CarriesWorkPerBodyOverToFinerPatches) {
   map.learn({}, row_of_patches(2, 8).patches, {1000, 5000});
   EXPECT_EQ(map.predict(row_of_patches(4, 4)), (std::vector<double>{1000, 1000, 5000, 5000}));
   map.forget();
-  const std::vector<double> guess = map.predict(row_of_patches(2, 8));
-  EXPECT_EQ(guess[0], guess[1]);
+  EXPECT_TRUE(map.patches_in({}).empty());
+}
+
+TEST(WorkGuess, IsHighestWhereTheForcesCancel) {
+  BuiltTree tree("cube", 60000, {.precision = Precision::full});
+  const TopTree& top = tree.top();
+  std::vector<double> work(top.patches.size());
+  guess_work(Team(1), top, false, 0, work.size(), work);
+  std::vector<std::pair<double, double>> by_distance;
+  for (std::size_t p = 0; p < work.size(); ++p) {
+    const Vec3 offset =
+        tree.forest().nodes[top.patches[p].cell].centre() - tree.forest().nodes[0].centre();
+    by_distance.emplace_back(length(offset), work[p] / static_cast<double>(top.patches[p].bodies));
+  }
+  EXPECT_GT(std::ranges::min(by_distance).second, 1.2 * std::ranges::max(by_distance).second);
+}
+
+TEST(WorkGuess, IsFiniteForAnyTree) {
+  for (const char* name : {"plummer", "escaper", "thin_disc"}) {
+    for (const std::size_t bodies : {100, 5000}) {
+      BuiltTree tree(name, bodies, {.precision = Precision::full});
+      std::vector<double> work(tree.top().patches.size());
+      guess_work(Team(2), tree.top(), false, 0, work.size(), work);
+      EXPECT_TRUE(std::ranges::all_of(work, [](double w) { return w > 0 && w < 1e9; })) << name;
+    }
+  }
+}
+
+TEST(Frame, FindsTheMiddleOfARangeOfKeys) {
+  for (const int axes : {3, 4}) {
+    const Frame frame({{0, 0, 0, 0}, {0.9, 0.9, 0.9, 0}}, axes, 63);  // Of side 2.
+    const int bits = axes * (frame.levels() - 3);
+    const Key first = frame.key({0.3, 0.6, 0.8, 0}) >> bits << bits;
+    EXPECT_EQ(frame.middle_of(first, bits), (Vec3{0.375 / 2, 0.625 / 2, 0.875 / 2}));
+  }
 }
 
 }  // namespace

@@ -33,6 +33,9 @@ class BuiltTree {
                       settings_.units.mass_exponent);
   }
 
+  void split_tasks_down_to(double size) { settings_.least_part = size; }
+  TreeView<double> view() { return tree_.view(); }
+
   void interact() {
     tree_.weigh(settings_, tree_, log_);
     Scheduler<double>(context_).interact(settings_, {Mode::mutual, tree_.view(), tree_.view()},

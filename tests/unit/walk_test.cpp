@@ -6,6 +6,7 @@
 #include <map>
 #include <set>
 
+#include "interact/task_size.hpp"
 #include "unit/built_tree.hpp"
 
 namespace reactio::detail {
@@ -180,6 +181,19 @@ TEST(Walk, CoversEveryPairOfBodiesOnce) {
       BuiltTree tree(name, 3000, options);
       ASSERT_GT(tree.top().patches.size(), 8U);
       const auto [plain, vector] = walk_both_ways(tree);
+      EXPECT_TRUE(vector.times == plain.times) << name;
+    }
+  }
+}
+
+TEST(Walk, CoversEveryPairOnceWhenTasksAreInParts) {
+  for (const char* name : systems) {
+    for (Options options : {Options{.theta = theta}, Options{.tolerance = 1e-2}}) {
+      options.precision = Precision::full;
+      BuiltTree tree(name, 3000, options);
+      tree.split_tasks_down_to(20);
+      const auto [plain, vector] = walk_both_ways(tree);
+      ASSERT_GT(std::ranges::max(count_parts(tree.view(), 20)), 4U);
       EXPECT_TRUE(vector.times == plain.times) << name;
     }
   }

@@ -8,16 +8,6 @@ namespace reactio::detail {
 
 std::vector<double> WorkMap::predict(const TopTree& top) const {
   std::vector<double> work;
-  if (patches_in(top.frame).empty()) {
-    // Measured: work per body is several times higher where the force is mostly from close by,
-    // and even a small patch meets some hundreds of others.
-    for (const TopPatch& patch : top.patches) {
-      work.push_back(static_cast<double>(patch.bodies * work_per_body) *
-                         (2.5 + (2 + 10 * patch.self_gravity) * patch.self_gravity) +
-                     300 * work_per_account);
-    }
-    return work;
-  }
   // Patches that were re-keyed share a key, and are matched in order.
   std::size_t old = 0;
   for (std::size_t p = 0; p < top.patches.size(); ++p) {

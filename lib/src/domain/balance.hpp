@@ -32,7 +32,7 @@ class WorkMap {
     return frame == frame_ ? patches_ : std::span<const TopPatch>();
   }
 
-  /// The work of each patch's task: a guess, if the last evaluation says nothing about this tree.
+  /// The work of each patch's task. There must be patches in its frame.
   [[nodiscard]] std::vector<double> predict(const TopTree& top) const;
 
  private:

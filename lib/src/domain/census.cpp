@@ -27,16 +27,16 @@ void Census::take(const Communicator& comm, const Team& team, const Input& input
     bounds.low[3] = bounds.high[3] = 0;
   }
   top.frame = Frame(bounds, axes_, key_bits);
-  // More bins mean fewer passes over the bodies, but more to sum and to send.
-  const std::size_t budget = std::min<std::uint64_t>(
-      survey.bodies / static_cast<std::uint64_t>(comm.size()) / 3, max_bins);
+  // More bins mean fewer passes over the bodies, but more to sum and to send. Each thread has all.
+  const std::uint64_t cores = static_cast<std::uint64_t>(comm.size()) * survey.most_threads;
+  const std::size_t budget = std::min<std::uint64_t>(survey.bodies / cores / 3, max_bins);
 
   // Between two sums there is one stretch of local work, unless keys run out.
   const auto count_or_finish = [&](const Frame* first_frame) {
     if (crowded_.empty()) {
       top.cells.assign(1, {});
       top.patches.clear();
-      number(0, 0, 0, top);
+      number(0, 0, top);
     } else {
       totals_.reset(lay_out_bins(budget));
       count(team, input, first_frame);
@@ -44,7 +44,7 @@ void Census::take(const Communicator& comm, const Team& team, const Input& input
   };
   comm.together([&] {
     bins_.reset(input.count());
-    drafts_.assign(1, {survey.bodies, 0, top.frame.levels(), false, top.frame.key_side()});
+    drafts_.assign(1, {survey.bodies, 0, top.frame.levels(), false});
     crowded_.assign(1, 0);
     const std::span<const TopPatch> earlier = last.patches_in(top.frame);
     seeded_ = earlier.empty() ? std::vector<Key>() : seed_bins(top.frame, earlier, limit);
@@ -111,7 +111,6 @@ void Census::rekey(const Communicator& comm, const Team& team, const Input& inpu
       if (bounds.extent() > Frame::least_extent) {
         drafts_[cells[slot]].levels_left = frames.back().levels();
         drafts_[cells[slot]].rekeyed = true;
-        drafts_[cells[slot]].key_side = frames.back().key_side();
       }
     }
     for_each_body([&](std::size_t, Index slot, std::size_t i) {
@@ -178,12 +177,17 @@ void Census::count(const Team& team, const Input& input, const Frame* first_fram
       ++counts[bins[i] = route.base + (static_cast<Index>(keys[i] >> route.shift) & route.mask)];
     }
   });
-  std::copy_n(slice_counts_.data(), totals_.size(), totals_.data());
-  for (std::size_t slice = 1; slice < slices; ++slice) {
-    for (std::size_t bin = 0; bin < totals_.size(); ++bin) {
-      totals_[bin] += slice_counts_[slice * stride + bin];
+  const std::size_t bins = totals_.size();
+  team.run(slices, [&](std::size_t part, std::size_t) {
+    const std::size_t begin = bins * part / slices;
+    const std::size_t end = bins * (part + 1) / slices;
+    std::copy(&slice_counts_[begin], &slice_counts_[end], &totals_[begin]);
+    for (std::size_t slice = 1; slice < slices; ++slice) {
+      for (std::size_t bin = begin; bin < end; ++bin) {
+        totals_[bin] += slice_counts_[slice * stride + bin];
+      }
     }
-  }
+  });
 }
 
 void Census::count_seeded(const Input& input, const Frame& frame, std::size_t begin,
@@ -228,7 +232,7 @@ void Census::refine() {
 void Census::divide(Index cell, const Stretch& stretch) {
   Draft& draft = drafts_[cell];
   draft.first_key = draft.rekeyed ? draft.first_key : stretch.first_key;
-  draft.side = draft.key_side * std::exp2(static_cast<double>(stretch.bits) / axes_);
+  draft.bits = draft.rekeyed ? 0 : stretch.bits;
   if (draft.bodies <= limit_ || stretch.end - stretch.begin == 1) {
     std::fill(cell_of_bin_.data() + stretch.begin, cell_of_bin_.data() + stretch.end, cell);
     if (draft.bodies > limit_) {
@@ -247,7 +251,7 @@ void Census::divide(Index cell, const Stretch& stretch) {
   const auto first = draft.first_child = static_cast<Index>(drafts_.size());
   draft.children = static_cast<Index>(pieces.size());
   for (const Stretch& piece : pieces) {
-    drafts_.push_back({bodies_in(piece), parent.first_key, 0, parent.rekeyed, parent.key_side});
+    drafts_.push_back({bodies_in(piece), parent.first_key, 0, parent.rekeyed});
   }
   for (Index i = 0; i < pieces.size(); ++i) {
     divide(first + i, pieces[i]);
@@ -274,18 +278,18 @@ Census::Stretch* Census::halve(const Stretch& stretch, int octant_bits, Stretch*
 }
 
 /// Numbers cells depth first, so that the rounds leave no trace.
-void Census::number(Index draft_index, Index cell, double strongest, TopTree& top) {
+void Census::number(Index draft_index, Index cell, TopTree& top) {
   Draft& draft = drafts_[draft_index];
   const auto first_child = static_cast<Index>(top.cells.size());
   draft.patch = static_cast<Index>(top.patches.size());
-  const double strength = std::sqrt(static_cast<double>(draft.bodies)) / draft.side;
-  strongest = std::max(strongest, strength);
   if (draft.children == 0) {
-    top.patches.push_back({cell, draft.bodies, std::pow(strength / strongest, 2), draft.first_key});
+    top.patches.push_back(
+        {cell, draft.bodies, draft.first_key, top.frame.middle_of(draft.first_key, draft.bits),
+         std::exp2(static_cast<double>(draft.bits) / axes_ - top.frame.levels())});
   }
   top.cells.resize(first_child + draft.children, {cell});
   for (Index i = 0; i < draft.children; ++i) {
-    number(draft.first_child + i, first_child + i, strongest, top);
+    number(draft.first_child + i, first_child + i, top);
   }
   top.cells[cell] = {top.cells[cell].parent, first_child, draft.children, draft.patch,
                      static_cast<Index>(top.patches.size()) - draft.patch};

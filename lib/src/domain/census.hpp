@@ -40,8 +40,7 @@ class Census {
     Key first_key = 0;
     int levels_left = 0;  ///< In its bodies' present keys.
     bool rekeyed = false;
-    double key_side = 0;  ///< Of the smallest cell that its bodies' present keys resolve.
-    double side = 0;
+    int bits = 0;  ///< Its range of keys from the first has this many, in the root's frame.
     Index first_child = 0;
     Index children = 0;
     Index patch = 0;
@@ -70,7 +69,7 @@ class Census {
   void refine();
   void divide(Index cell, const Stretch& stretch);
   Stretch* halve(const Stretch& stretch, int octant_bits, Stretch* pieces) const;
-  void number(Index draft, Index cell, double strongest, TopTree& top);
+  void number(Index draft, Index cell, TopTree& top);
 
   [[nodiscard]] bool is_exhausted(Index cell) const { return drafts_[cell].levels_left == 0; }
   [[nodiscard]] std::uint64_t bodies_in(const Stretch& stretch) const {

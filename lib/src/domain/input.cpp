@@ -190,11 +190,13 @@ Survey survey(const Communicator& comm, const Team& team, const Options& options
     deferred.attempt([&] { blame(comm, bodies, before, noun); });
     comm.agree(deferred);
   }
-  std::array<double, 2 + extremes_per_bounds> extremes{all.most_mass, -all.least_mass};
-  write_extremes(all.bounds, &extremes[2]);
+  std::array<double, 3 + extremes_per_bounds> extremes{all.most_mass, -all.least_mass,
+                                                       static_cast<double>(team.size())};
+  write_extremes(all.bounds, &extremes[3]);
   comm.max(extremes);
 
-  Survey found{sums[0], read_extremes(&extremes[2]), extremes[0], -extremes[1]};
+  Survey found{sums[0], read_extremes(&extremes[3]), extremes[0], -extremes[1]};
+  found.most_threads = static_cast<std::uint64_t>(extremes[2]);
   found.least_softening = found.bounds.low[3] * scale_per_length(options.kernel);
   found.most_softening = found.bounds.high[3] * scale_per_length(options.kernel);
   found.bounds.low[3] = found.least_softening * softening_stretch;

@@ -27,6 +27,7 @@ struct Survey {
   bool wants_potential = false;
   bool wants_tidal = false;
   std::array<bool, 3> float_output{};  ///< By degree: potential, acceleration, tidal tensor.
+  std::uint64_t most_threads = 1;      ///< Of any rank.
 };
 
 /// Collective. Throws an Error that names the first bad value. `noun` is "body" or "point".
@@ -61,6 +62,8 @@ class Input {
       visit(i, frame.key(input.place(i)));
     }
   }
+
+  [[nodiscard]] bool is_periodic() const { return is_periodic_; }
 
   void write_record(std::size_t i, double* record) const {
     // Adding and taking away a tiny number drops differences that no frame could resolve.

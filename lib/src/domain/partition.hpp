@@ -52,6 +52,9 @@ class Partition {
   }
 
  private:
+  /// Collective.
+  [[nodiscard]] std::vector<double> predict_work(const Team& team, const WorkMap& last,
+                                                 bool is_periodic) const;
   void sort_by_patch(const Team& team, const Input& input);
   void find_segments();
   [[nodiscard]] std::span<const double> share_of(int rank) const;

@@ -187,7 +187,8 @@ template <class Real>
 void BoxEvaluation<Real>::set_least_accelerations(double in_doubt) {
   const double floor =
       std::max<double>(trees_.long_range->force_floor(), std::numeric_limits<Real>::min());
-  for (const PatchEstimate& patch : estimates_) {
+  context_.team.run(estimates_.size(), [&](std::size_t p, std::size_t) {
+    const PatchEstimate& patch = estimates_[p];
     for (const LeafEstimate& leaf : patch.leaves) {
       Real& least = trees_.sinks.forest.least_acceleration[leaf.leaf];
       const bool is_noise =
@@ -195,7 +196,7 @@ void BoxEvaluation<Real>::set_least_accelerations(double in_doubt) {
       const double estimate = is_noise ? pilot_share * in_doubt : leaf.least;
       least = static_cast<Real>(std::max<double>(least > 0 ? least : estimate, floor));
     }
-  }
+  });
 }
 
 template <class Real>
@@ -208,7 +209,7 @@ void BoxEvaluation<Real>::expand_sources(const Settings& settings, LongRange::Ac
       sources_.gather(long_range.patch_width(), log_, [&](std::size_t p, double* numbers) {
         long_range.expand_patch(forest, forest.patches[p].root, numbers);
       });
-  log_.deferred.attempt([&] { long_range.sum_moments(moments); });
+  log_.deferred.attempt([&] { long_range.sum_moments(context_.team, moments); });
 }
 
 template <class Real>
@@ -228,9 +229,11 @@ void BoxEvaluation<Real>::interact(const Settings& settings) {
     const double allowed = (tails_show(settings) ? tailed_potential_share : potential_share) *
                            settings.rules.threshold * rms_potential_;
     const auto weight = static_cast<Real>(std::min(1 / allowed, 1e30));
-    for (Node<Real>& node : forest.nodes.span().first(forest.own_cells)) {
-      node.pot_weight = node.active() ? weight : 0;
-    }
+    context_.team.sweep(forest.own_cells, [&](std::size_t, std::size_t begin, std::size_t end) {
+      for (Node<Real>& node : forest.nodes.span().subspan(begin, end - begin)) {
+        node.pot_weight = node.active() ? weight : 0;
+      }
+    });
   }
   expand_sources(settings, accuracy_for(settings, trees_));
   log_.charge(&Phases::build);

@@ -144,7 +144,7 @@ void DistributedTree<Real>::grow(const Settings& settings, CallLog& log) {
         reader.read(&forest_.patch_bounds[patch], 1);
         reader.read(forest_.moments_of(root), stride);
       });
-  log.deferred.attempt([&] { Builder<Real>::build_top(partition_.top(), forest_); });
+  log.deferred.attempt([&] { Builder<Real>::build_top(context_.team, partition_.top(), forest_); });
   log.charge(&Phases::build);
 }
 

@@ -6,9 +6,45 @@
 
 #include "domain/balance.hpp"
 #include "interact/essential_tree.hpp"
+#include "interact/task_size.hpp"
 
 namespace reactio::detail {
 namespace {
+
+/// One part of a task.
+struct Piece {
+  const Task* task;
+  Index part;
+  double size;
+  Interactions done{};
+};
+
+template <class Real>
+std::vector<Piece> pieces_of(const Plan& plan, const TreeView<Real>& sinks) {
+  std::vector<Piece> pieces;
+  for (const Task& task : plan.tasks) {
+    for (Index part = 0; part < task.parts; ++part) {
+      pieces.push_back({&task, part, expected_size(sinks, task.patch) / task.parts});
+    }
+  }
+  return pieces;
+}
+
+/// So that the threads finish together. Only the end is reordered, as the statements of a piece
+/// that starts before its turn must be kept.
+void end_with_the_shortest(std::span<Piece*> pieces, std::size_t threads) {
+  constexpr double largest_to_a_thread = 1.5;
+  double largest = 0;
+  for (const Piece* piece : pieces) {
+    largest = std::max(largest, piece->size);
+  }
+  auto tail = pieces.end();
+  double room = largest_to_a_thread * largest * static_cast<double>(threads - 1);
+  while (room > 0 && tail != pieces.begin()) {
+    room -= (*--tail)->size;
+  }
+  std::ranges::sort(tail, pieces.end(), std::greater(), &Piece::size);
+}
 
 std::vector<std::span<const std::byte>> messages_of(Exchange& exchange) {
   std::vector<std::span<const std::byte>> messages;
@@ -51,21 +87,21 @@ void Scheduler<Real>::interact(const Settings& settings, const DualTree<Real>& t
   DeferredError& deferred = log.deferred;
   Plan plan;
   std::optional<Ledger<Real>> ledger;
-  std::vector<const Task*> inner;
-  std::vector<const Task*> crossing;
-  std::vector<const Task*> bulk;
-  std::vector<Interactions> counts;
+  std::vector<Piece> pieces;
+  std::vector<Piece*> inner;
+  std::vector<Piece*> crossing;
+  std::vector<Piece*> bulk;
   deferred.attempt([&] {
     drop_boundaries(trees.sources);
-    plan = make_plan(team, trees);
+    plan = make_plan(team, trees, count_parts(trees.sinks, settings.least_part));
     tidy(outboxes_, plan, context_.comm.size());
-    ledger.emplace(trees.sinks, plan, outboxes_);
-    for (const Task& task : plan.tasks) {
-      (task.crosses_ranks ? crossing : inner).push_back(&task);
+    ledger.emplace(team, trees.sinks, plan, outboxes_);
+    pieces = pieces_of(plan, trees.sinks);
+    for (Piece& piece : pieces) {
+      (piece.task->crosses_ranks ? crossing : inner).push_back(&piece);
     }
-    bulk.resize(plan.tasks.size());
-    walkers_.resize(team.size());
-    counts.assign(team.size(), {});
+    bulk.resize(pieces.size());
+    walkers_.resize(team);
     log.patches = trees.sinks.top.patches;
     log.task_work.assign(log.patches.size(), 0);
   });
@@ -79,20 +115,17 @@ void Scheduler<Real>::interact(const Settings& settings, const DualTree<Real>& t
   context_.comm.agree(deferred);
 
   // Runs tasks until `proceed` says to stop, and removes them from the list.
-  const auto run = [&](std::span<const Task* const>& tasks, const auto& proceed) {
+  const auto run = [&](std::span<Piece* const>& tasks, const auto& proceed) {
     log.charge(&Phases::exchange);
     deferred.attempt([&] {
       const auto task = [&](std::size_t i, std::size_t thread) {
-        const Interactions done = walkers_[thread].run(trees, *tasks[i], *ledger);
-        counts[thread] += done;
-        log.task_work[tasks[i]->patch] =
-            settings.work_of(done) + tasks[i]->accounts.size() * work_per_account;
+        tasks[i]->done = walkers_[thread].run(trees, *tasks[i]->task, tasks[i]->part, *ledger);
       };
       tasks = tasks.subspan(team.run_while(tasks.size(), task, proceed));
     });
     log.charge(&Phases::interact);
   };
-  std::span<const Task* const> inner_left = inner;
+  std::span<Piece* const> inner_left = inner;
 
   send(boundaries_, outboxes_, plan.borrowers, plan.lenders.size(), log);
   boundaries_.wait_for_handshakes();
@@ -114,7 +147,8 @@ void Scheduler<Real>::interact(const Settings& settings, const DualTree<Real>& t
   const auto bulk_end =
       std::merge(crossing.begin(), crossing.end(), inner_left.begin(),
                  inner_left.end() - static_cast<std::ptrdiff_t>(kept), bulk.begin());
-  std::span<const Task* const> bulk_left(bulk.begin(), bulk_end);
+  end_with_the_shortest({bulk.begin(), bulk_end}, team.size());
+  std::span<Piece* const> bulk_left(bulk.begin(), bulk_end);
   inner_left = inner_left.last(kept);
   run(bulk_left, [](std::size_t) { return true; });
   send(reactions_, outboxes_, plan.creditors, plan.debtors.size(), log);
@@ -133,25 +167,23 @@ void Scheduler<Real>::interact(const Settings& settings, const DualTree<Real>& t
     ledger->settle(team);
   });
   log.interactions = plan.top_interactions;
-  for (const Interactions& done : counts) {
+  for (const auto& [task, part, size, done] : pieces) {
     log.interactions += done;
+    log.task_work[task->patch] += settings.work_of(done) + task->accounts.size() * work_per_account;
   }
   log.work += settings.work_of(plan.top_interactions) +
               std::reduce(log.task_work.begin(), log.task_work.end());
   log.passing_bytes = ledger->peak_bytes();
+  deferred.attempt([&] { release(team, plan); });
   log.charge(&Phases::exchange);
 }
 
 template <class Real>
 std::size_t Scheduler<Real>::bytes() const {
-  std::size_t total = bytes_of(boundaries_, reactions_);
-  const auto add = [&](const auto& holders) {
-    for (const auto& holder : holders) {
-      total += holder.bytes();
-    }
-  };
-  add(walkers_);
-  add(outboxes_);
+  std::size_t total = bytes_of(boundaries_, reactions_, walkers_);
+  for (const Bytes& outbox : outboxes_) {
+    total += outbox.bytes();
+  }
   return total;
 }
 

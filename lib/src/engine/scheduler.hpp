@@ -28,7 +28,7 @@ class Scheduler {
 
  private:
   const Context& context_;
-  std::vector<Walker<Real>> walkers_;
+  PerThread<Walker<Real>> walkers_;
   std::vector<Bytes> outboxes_;  ///< By rank: first for boundary cells, then for reactions.
   Exchange boundaries_;
   Exchange reactions_;

@@ -86,14 +86,14 @@ class Reference {
 
  private:
   void walk(std::vector<Probe<Real>>& probes) const {
-    std::vector<ProbeWalker<Real>> walkers(team_.size());
+    PerThread<ProbeWalker<Real>> walkers(team_);
     team_.run(probes.size(), [&](std::size_t i, std::size_t thread) {
       walkers[thread].walk(rules_, trees_.kernels(), trees_.sources, probes[i]);
     });
   }
 
   void walk_images(std::vector<Probe<Real>>& probes) const {
-    std::vector<ImageWalker<Real>> walkers(team_.size());
+    PerThread<ImageWalker<Real>> walkers(team_);
     team_.run(probes.size(), [&](std::size_t i, std::size_t thread) {
       const bool has_turn = std::cmp_equal(i % comm_.size(), comm_.rank());
       walkers[thread].walk(rules_, trees_, has_turn, probes[i]);
@@ -102,16 +102,16 @@ class Reference {
 
   void sum_directly(std::vector<Probe<Real>>& probes) const {
     const Forest<Real>& sources = trees_.sources.forest;
-    std::vector<ProbeSums<Real>> sums(team_.size());
-    std::vector<std::vector<Probe<Real>>> by_thread(team_.size(), probes);
+    PerThread<ProbeSums<Real>> sums(team_);
+    PerThread<std::vector<Probe<Real>>> by_thread(team_);
     team_.run(sources.patches.size(), [&](std::size_t p, std::size_t thread) {
-      sums[thread].add_patch(sources, sources.patches[p].root, by_thread[thread]);
+      sums[thread].add_patch(sources, sources.patches[p].root, by_thread.of(thread, probes));
     });
-    for (const std::vector<Probe<Real>>& own : by_thread) {
+    by_thread.for_each([&](const std::vector<Probe<Real>>& own) {
       for (std::size_t i = 0; i < probes.size(); ++i) {
         std::ranges::transform(probes[i].pull, own[i].pull, probes[i].pull.begin(), std::plus());
       }
-    }
+    });
   }
 
   [[nodiscard]] double floor_of(const Sample& sample) const {

@@ -21,6 +21,7 @@ struct Settings {
   bool may_retry = false;
   std::size_t leaf_size = 0;
   std::uint64_t patch_limit = 0;
+  double least_part = 2400;  ///< A task of no greater `expected_size` is never split.
   PeriodicBox box;
   int top_order = 0;     ///< In a box, of the pairs of top cells.
   double far_error = 0;  ///< In a box without error control; see LongRange::Accuracy.

@@ -145,7 +145,7 @@ Collected collect_patches(const Team& team, const DualTree<Real>& trees,
                           std::span<const std::vector<Segment>> segments) {
   const Forest<Real>& forest = trees.sinks.forest;
   const bool twins_interact = trees.mode != Mode::field;
-  std::vector<Collector<Real, Columns>> collectors(team.size());
+  PerThread<Collector<Real, Columns>> collectors(team);
   Collected collected;
   collected.net_force.resize(forest.patches.size());
   team.run(forest.patches.size(), [&](std::size_t p, std::size_t thread) {
@@ -154,9 +154,7 @@ Collected collect_patches(const Team& team, const DualTree<Real>& trees,
       collected.net_force[p] = collectors[thread].collect_patch(trees, patch, segments[p]);
     }
   });
-  for (const auto& collector : collectors) {
-    collector.add_to(collected);
-  }
+  collectors.for_each([&](const auto& collector) { collector.add_to(collected); });
   for (const LocalPatch& patch : forest.patches) {
     for (const Twin& twin : patch.twins) {
       collected.coincident_bodies += twins_interact && twin.softening == 0 ? 1 : 0;

@@ -1,7 +1,6 @@
 #include "interact/essential_tree.hpp"
 
 #include <algorithm>
-#include <deque>
 #include <mutex>
 #include <utility>
 
@@ -167,12 +166,9 @@ void pack_boundaries(const Team& team, const DualTree<Real>& trees, const Plan& 
   std::ranges::fill(exposure.span(), Exposure::none);
   std::fill_n(exposure.data(), trees.sources.top.cells.size(), Exposure::opened);
   std::vector<std::mutex> mutexes(messages.size());
-  std::deque<Pruner<Real>> pruners;
-  while (pruners.size() < team.size()) {
-    pruners.emplace_back(trees, plan);
-  }
+  PerThread<Pruner<Real>> pruners(team);
   team.run(plan.borrowers.empty() ? 0 : plan.loans.size(), [&](std::size_t p, std::size_t thread) {
-    pruners[thread].prune(plan.loans[p], [&](int borrower, const auto& write) {
+    pruners.of(thread, trees, plan).prune(plan.loans[p], [&](int borrower, const auto& write) {
       const std::scoped_lock lock(mutexes[borrower]);
       write(messages[borrower]);
     });

@@ -215,10 +215,10 @@ class Estimator {
 template <class Real>
 void weigh_patches(const Team& team, const Assignment& assignment, const TopTree& source_top,
                    const Forest<Real>& sources, Forest<Real>& sinks) {
-  std::vector<Estimator<Real>> estimators(team.size(), {source_top, sources, sinks});
+  PerThread<Estimator<Real>> estimators(team);
   team.run(sinks.patches.size(), [&](std::size_t p, std::size_t thread) {
-    estimators[thread].weigh_patch(sinks.patches[p].root,
-                                   assignment.begin() + static_cast<Index>(p));
+    estimators.of(thread, source_top, sources, sinks)
+        .weigh_patch(sinks.patches[p].root, assignment.begin() + static_cast<Index>(p));
   });
 }
 

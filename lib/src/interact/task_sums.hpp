@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "interact/ledger.hpp"
+#include "interact/slot_table.hpp"
 
 namespace reactio::detail {
 
@@ -21,9 +22,10 @@ class TaskSums {
     forest_ = &forest;
     all_active_ = forest.all_active;
     exposure_ = trees.mode == Mode::mutual ? forest.exposure.span() : std::span<const Exposure>();
-    locals_.slot.resize(std::max(locals_.slot.size(), forest.cells.size()));
-    softened_locals_.slot.resize(trees.rules().softened ? locals_.slot.size() : 0);
-    fields_.slot.resize(locals_.slot.size());
+    for (Slots* known : {&locals_, &softened_locals_, &fields_}) {
+      known->slot.close_pages();
+      known->slot.make_room_for(forest.cells.size());
+    }
     last_entry_.resize(std::max(last_entry_.size(), trees.sinks.top.cells.size()));
   }
 
@@ -42,7 +44,7 @@ class TaskSums {
   Real* sums() { return sums_.data(); }
 
   /// Posts a statement to each of the task's accounts, and leaves the sums empty.
-  void post(const Task& task, Ledger<Real>& ledger) {
+  void post(const Task& task, Index part, Ledger<Real>& ledger) {
     entries_.clear();
     for (Slots* known : {&locals_, &softened_locals_}) {
       const std::size_t length = local_length(known == &softened_locals_);
@@ -58,14 +60,16 @@ class TaskSums {
       enter(leaf, cell.field_at, forest_->field_length(cell.count), fields_, Exposure::opened);
     }
     std::size_t posted = 0;
+    std::ptrdiff_t kept = 0;
     for (const Index account : task.accounts) {
       statement_.clear();
       take_lines(last_entry_[account].sheltered);
       const std::size_t sheltered = statement_.size();
       take_lines(last_entry_[account].exposed);
-      ledger.post(account, task.patch, statement_.span(), sheltered);
+      kept += ledger.post(account, {task.patch, part}, statement_.span(), sheltered);
       posted += statement_.size();
     }
+    ledger.count_kept(kept);
     if (posted != entries_.size()) {
       throw Error(ErrorKind::internal, "a task touched a cell that it was not to reach");
     }
@@ -75,14 +79,15 @@ class TaskSums {
   }
 
   [[nodiscard]] std::size_t bytes() const {
-    return bytes_of(sums_, entries_, locals_.touched, softened_locals_.touched, fields_.touched) +
-           (2 * locals_.slot.capacity() + softened_locals_.slot.capacity()) * sizeof(Index);
+    return bytes_of(sums_, entries_, locals_, softened_locals_, fields_);
   }
 
  private:
   struct Slots {
-    std::vector<Index> slot;  ///< By cell; 0 until it is touched.
+    SlotTable slot;
     Buffer<Index> touched;
+
+    [[nodiscard]] std::size_t bytes() const { return bytes_of(slot, touched); }
   };
 
   struct Entry {
@@ -104,13 +109,13 @@ class TaskSums {
 
   template <class Length>
   void find(Slots& known, std::span<const Index> cells, Index* slots, const Length& length_of) {
-    Index* table = known.slot.data();
     Index* touched = known.touched.extend(cells.size());
     auto used = static_cast<Index>(used_);
     // Without a branch: which cells are new cannot be predicted.
     for (const Index cell : cells) {
-      const Index is_new = table[cell] == 0 ? ~Index{0} : 0;
-      *slots++ = table[cell] |= used & is_new;
+      Index& slot = known.slot[cell];
+      const Index is_new = slot == 0 ? ~Index{0} : 0;
+      *slots++ = slot |= used & is_new;
       used += static_cast<Index>(round_up(length_of(cell), line)) & is_new;
       *touched = cell;
       touched += is_new & 1;
@@ -118,7 +123,7 @@ class TaskSums {
     known.touched.resize(static_cast<std::size_t>(touched - known.touched.data()));
     used_ = used;
     if (used_ > sums_.size()) {
-      const std::size_t more = used_ + used_ / 2 - sums_.size();
+      const std::size_t more = used_ + used_ / 16 - sums_.size();
       std::fill_n(sums_.extend(more), more, Real{0});
     }
   }

@@ -8,12 +8,16 @@
 namespace reactio::detail {
 
 template <class Real>
-Interactions Walker<Real>::run(const DualTree<Real>& trees, const Task& task,
+Interactions Walker<Real>::run(const DualTree<Real>& trees, const Task& task, Index part,
                                Ledger<Real>& ledger) {
   trees_ = &trees;
   sinks_ = {&trees.sinks.forest, true, false};
   sources_ = {&trees.sources.forest, trees.mode == Mode::mutual, true};
   counts_ = {};
+  const Index root = trees.sinks.top.patches[task.patch].cell;
+  const auto bodies = static_cast<std::size_t>(trees.sinks.forest.nodes[root].population);
+  share_begin_ = bodies * part / task.parts;
+  share_end_ = bodies * (part + 1) / task.parts;
   task_sums_.start(trees);
   handed_down_.clear();
   for (const Image& image : task.images) {
@@ -21,23 +25,29 @@ Interactions Walker<Real>::run(const DualTree<Real>& trees, const Task& task,
     wide_leaves_.clear();
     queue_.clear();
     append_all(queue_, image.partners);
-    descend(trees.sinks.top.patches[task.patch].cell,
-            trees.mode != Mode::field && &image == task.images.data());
+    descend(root, 0, trees.mode != Mode::field && &image == task.images.data());
     split_wide_leaves();
   }
-  task_sums_.post(task, ledger);
+  task_sums_.post(task, part, ledger);
   return counts_;
 }
 
 template <class Real>
-void Walker<Real>::descend(Index sink, bool self) {
+void Walker<Real>::descend(Index sink, std::size_t first_body, bool self) {
   const Forest<Real>& forest = *sinks_.forest;
   self = self && forest.nodes[sink].active();
   if (!self && (queue_.size() == 0 || trees_->mode == Mode::tree)) {
     return;
   }
-  sort_partners(sink);
-  meet_far(sink);
+  const bool is_own = share_begin_ <= first_body && first_body < share_end_;
+  const auto end_body = first_body + static_cast<std::size_t>(forest.nodes[sink].population);
+  if (!is_own && (forest.is_leaf(sink) || end_body <= share_begin_ || share_end_ <= first_body)) {
+    return;
+  }
+  sort_partners(sink, is_own);
+  if (is_own) {
+    meet_far(sink);
+  }
   if (forest.is_leaf(sink)) {
     if (lists_.open_sink.size() > 0) {
       split_leaf(sinks_, sink, sources_, lists_.open_sink.span());
@@ -64,14 +74,16 @@ void Walker<Real>::descend(Index sink, bool self) {
       append_range(queue_, cell.first, sources_.takes_results ? 0 : i);
       append_range(queue_, cell.first + i + 1, cell.count - i - 1);
     }
-    descend(static_cast<Index>(cell.first) + i, self);
+    const Index child = static_cast<Index>(cell.first) + i;
+    descend(child, first_body, self);
+    first_body += static_cast<std::size_t>(forest.nodes[child].population);
   }
   handed_down_.resize(base);
 }
 
 /// Empties the queue into the interaction lists, opening partners as needed.
 template <class Real>
-void Walker<Real>::sort_partners(Index sink) {
+void Walker<Real>::sort_partners(Index sink, bool is_own) {
   const Forest<Real>& sources = *sources_.forest;
   const Node<Real> node = sinks_.forest->nodes[sink].moved_by(-shift_);
   lists_.clear();
@@ -90,7 +102,7 @@ void Walker<Real>::sort_partners(Index sink) {
         append_range(queue_, cell.first, cell.count);
       } else if (node.is_leaf() && node.population < calibration::few_to_expand) {
         *lists_.near.extend(1) = partner;
-      } else {
+      } else if (is_own) {
         wide_leaves_.emplace_back(partner, sink);
       }
     }

@@ -4,6 +4,8 @@
 // node is split: a partner into children that rejoin the list, the sink by handing the partner on
 // to its children. A cell's interaction with itself hands each child its later siblings. Bodies
 // are nodes too, but two leaves of like size meet body by body, without further tests.
+//
+// Of a task in parts, each does the sinks whose first body lies in its share of the patch.
 #pragma once
 
 #include <vector>
@@ -18,7 +20,7 @@ namespace reactio::detail {
 template <class Real>
 class Walker {
  public:
-  Interactions run(const DualTree<Real>& trees, const Task& task, Ledger<Real>& ledger);
+  Interactions run(const DualTree<Real>& trees, const Task& task, Index part, Ledger<Real>& ledger);
 
   [[nodiscard]] std::size_t bytes() const { return bytes_of(task_sums_, scratch_, handed_down_); }
 
@@ -30,8 +32,9 @@ class Walker {
     bool is_source;
   };
 
-  void descend(Index sink, bool self);
-  void sort_partners(Index sink);
+  /// `first_body` is the number of the patch's bodies before the sink's.
+  void descend(Index sink, std::size_t first_body, bool self);
+  void sort_partners(Index sink, bool is_own);
   void meet_far(Index sink);
   void meet_near(Role role, Index leaf, BodyMask chosen, Role partner_role,
                  std::span<const Index> partners, bool self);
@@ -58,6 +61,8 @@ class Walker {
   Role sinks_{};
   Role sources_{};
   Vec3 shift_{};  ///< Of the sources, in the present image.
+  std::size_t share_begin_ = 0;
+  std::size_t share_end_ = 0;
   Interactions counts_;
 
   TaskSums<Real> task_sums_;

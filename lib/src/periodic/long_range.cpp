@@ -5,6 +5,7 @@
 
 #include "kernels/softening.hpp"
 #include "periodic/calibration.hpp"
+#include "tree/top_passes.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -109,8 +110,8 @@ void LongRange::expand_patch(const Forest<Real>& sources, Index root, double* nu
   std::ranges::copy(moments.parts(), numbers + 1);
 }
 
-void LongRange::sum_moments(std::span<const double> patches) {
-  for (std::size_t i = sources_.size(); i-- > 0;) {
+void LongRange::sum_moments(const Team& team, std::span<const double> patches) {
+  const auto sum = [&](Index i) {
     const TopCell& cell = source_top_->cells[i];
     Expansion& parent = sources_[i];
     if (cell.is_patch() && !patches.empty()) {
@@ -124,7 +125,9 @@ void LongRange::sum_moments(std::span<const double> patches) {
       parent.second_moment += child.second_moment + 2 * dot(offset, child.series.dipole()) +
                               child.series(0, 0).real() * dot(offset, offset);
     }
-  }
+  };
+  pass_upward(
+      team, *source_top_, [](Index) { return true; }, sum);
   add_far_images();
 }
 
@@ -193,16 +196,15 @@ void LongRange::add_pairs(std::span<const Displaced> partners, Expansion& sink,
 
 void LongRange::sum_locals(const Team& team, const Assignment& sinks,
                            std::span<const FarPairs> pairs) {
-  std::vector<Buffer<std::byte>> scratch(team.size());
+  PerThread<Buffer<std::byte>> scratch(team);
   team.run(pairs.size(), [&](std::size_t i, std::size_t thread) {
     add_pairs(pairs[i].partners, sinks_[pairs[i].cell], scratch[thread]);
   });
-  for (Index i = 0; i < sinks_.size(); ++i) {
-    if (const TopCell& cell = sink_top_->cells[i]; sinks.holds(cell)) {
-      const Expansion& parent = i == 0 ? far_ : sinks_[cell.parent];
-      sinks_[i].series.add_locals(parent.series, scaled(sinks_[i].centre - parent.centre));
-    }
-  }
+  const auto is_held = [&](Index i) { return sinks.holds(sink_top_->cells[i]); };
+  pass_downward(team, *sink_top_, is_held, [&](Index i) {
+    const Expansion& parent = i == 0 ? far_ : sinks_[sink_top_->cells[i].parent];
+    sinks_[i].series.add_locals(parent.series, scaled(sinks_[i].centre - parent.centre));
+  });
 }
 
 LocalField LongRange::field_in(Index root, std::size_t columns) const {

@@ -67,7 +67,7 @@ class LongRange {
   template <class Real>
   void expand_patch(const Forest<Real>& sources, Index root, double* numbers) const;
   /// Takes the numbers of all patches. With none, each patch counts as a point mass.
-  void sum_moments(std::span<const double> patches);
+  void sum_moments(const Team& team, std::span<const double> patches);
 
   /// Symmetric to the bit, as two ranks may each apply it to one pair.
   template <class Real>

@@ -7,6 +7,7 @@
 
 #include "kernels/softening.hpp"
 #include "periodic/calibration.hpp"
+#include "tree/top_passes.hpp"
 
 namespace reactio::detail {
 namespace {
@@ -21,8 +22,9 @@ class RoughWalk {
   std::vector<FarPairs> far;
   std::vector<std::vector<Displaced>> balls;  ///< By patch of this rank.
 
-  RoughWalk(const DualTree<Real>& trees, const std::vector<Vec3>& shifts)
-      : balls(trees.sinks.assignment.owned()),
+  RoughWalk(const Team& team, const DualTree<Real>& trees, const std::vector<Vec3>& shifts)
+      : far(trees.sinks.top.cells.size()),
+        balls(trees.sinks.assignment.owned()),
         trees_(trees),
         shifts_(shifts),
         patch_radius_(trees.sources.forest.nodes[0].radius /
@@ -32,11 +34,19 @@ class RoughWalk {
     for (Index image = 0; image < shifts.size(); ++image) {
       roots.push_back({0, image});
     }
-    descend(0, roots);
+    walk_downward(team, Step{0, roots}, [&](Step step, std::size_t, std::vector<Step>& next) {
+      visit(step.cell, std::move(step.partners), next);
+    });
+    std::erase_if(far, [](const FarPairs& pairs) { return pairs.partners.empty(); });
   }
 
  private:
-  void descend(Index index, std::vector<Displaced> queue) {
+  struct Step {
+    Index cell;
+    std::vector<Displaced> partners;
+  };
+
+  void visit(Index index, std::vector<Displaced> queue, std::vector<Step>& steps) {
     const TopCell& cell = trees_.sinks.top.cells[index];
     const Node<Real>& sink = trees_.sinks.forest.nodes[index];
     if (!trees_.sinks.assignment.holds(cell) || !sink.active()) {
@@ -62,9 +72,9 @@ class RoughWalk {
         }
       }
     }
-    far.push_back(std::move(pairs));
+    far[index] = std::move(pairs);
     for (Index i = 0; i < cell.children; ++i) {
-      descend(cell.first_child + i, kept);
+      steps.push_back({cell.first_child + i, kept});
     }
     if (cell.is_patch()) {
       balls[cell.first_patch - trees_.sinks.assignment.begin()] = std::move(kept);
@@ -275,8 +285,8 @@ template <class Real>
 std::vector<PatchEstimate> estimate_patches(const Team& team, const PeriodicBox& box,
                                             const DualTree<Real>& trees, LongRange& long_range) {
   long_range.start(box, trees, rough);
-  long_range.sum_moments({});
-  const RoughWalk<Real> walk(trees, long_range.shifts());
+  long_range.sum_moments(team, {});
+  const RoughWalk<Real> walk(team, trees, long_range.shifts());
   long_range.sum_locals(team, trees.sinks.assignment, walk.far);
   std::vector<PatchEstimate> estimates(walk.balls.size());
   team.run(estimates.size(), [&](std::size_t p, std::size_t) {

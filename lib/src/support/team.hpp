@@ -9,7 +9,9 @@
 #include <cstddef>
 #include <exception>
 #include <functional>
+#include <memory>
 #include <utility>
+#include <vector>
 
 #ifdef __SSE2__
 #include <xmmintrin.h>
@@ -44,7 +46,12 @@ class QuietArithmetic {
 
 class Team {
  public:
-  explicit Team(int threads) : threads_(static_cast<std::size_t>(threads)) {
+  /// Takes the threads' place in a parallel region: calls each task once, in any order.
+  using Emulator = std::function<void(std::size_t count, const std::function<void(std::size_t)>&)>;
+
+  /// With an emulator, the work is laid out for all threads, but done by the caller's alone.
+  explicit Team(int threads, Emulator emulator = {})
+      : threads_(static_cast<std::size_t>(threads)), emulator_(std::move(emulator)) {
     std::fegetenv(&host_mode_);
   }
 
@@ -93,6 +100,13 @@ class Team {
  private:
   template <class Task, class Proceed>
   std::size_t hand_out(std::size_t count, const Task& task, const Proceed& proceed) const {
+    if (!proceed(0)) {
+      return 0;
+    }
+    if (emulator_) {
+      emulator_(count, [&](std::size_t i) { task(i, 0); });
+      return count;
+    }
     std::atomic<std::size_t> next = 0;
     std::atomic<bool> failed = false;
     std::exception_ptr failure;
@@ -128,8 +142,55 @@ class Team {
 
   static constexpr std::size_t least_slice = 4096;
   std::size_t threads_;
+  Emulator emulator_;
   std::fenv_t host_mode_{};
   std::function<bool()> should_stop_;
+};
+
+/// One T for each thread that asks for it. That thread makes it, and so touches its memory first,
+/// and no two share a cache line.
+template <class T>
+class PerThread {
+ public:
+  PerThread() = default;
+  explicit PerThread(const Team& team) : own_(team.size()) {}
+
+  /// Keeps those that exist.
+  void resize(const Team& team) { own_.resize(team.size()); }
+
+  /// The arguments serve to make it.
+  template <class... Arguments>
+  T& of(std::size_t thread, Arguments&&... arguments) {
+    if (!own_[thread]) {
+      own_[thread] = std::make_unique<Padded>(T(std::forward<Arguments>(arguments)...));
+    }
+    return own_[thread]->value;
+  }
+  T& operator[](std::size_t thread) { return of(thread); }
+
+  template <class Visit>
+  void for_each(const Visit& visit) const {
+    for (const std::unique_ptr<Padded>& own : own_) {
+      if (own) {
+        visit(own->value);
+      }
+    }
+  }
+
+  [[nodiscard]] std::size_t bytes() const {
+    std::size_t total = 0;
+    for_each([&](const T& own) { total += own.bytes(); });
+    return total;
+  }
+
+ private:
+  /// Processors fetch lines in pairs.
+  struct alignas(128) Padded {
+    explicit Padded(T&& made) : value(std::move(made)) {}
+    T value;
+  };
+
+  std::vector<std::unique_ptr<Padded>> own_;
 };
 
 }  // namespace reactio::detail

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "tree/summary.hpp"
+#include "tree/top_passes.hpp"
 
 namespace reactio::detail {
 
@@ -180,7 +181,7 @@ void Builder<Real>::build_patches(const Team& team, const TopTree& top,
   forest.boxes.reset(top.patches.size());
   forest.patch_bounds.reset(top.patches.size());
   subtrees_.resize(forest.patches.size());
-  workspaces_.resize(team.size());
+  workspaces_.resize(team);
   team.run(forest.patches.size(), [&](std::size_t p, std::size_t thread) {
     workspaces_[thread].order.start(format, segments[p]);
     Growth(forest, forest.patches[p], subtrees_[p], workspaces_[thread], format, leaf_size)
@@ -237,31 +238,28 @@ void Builder<Real>::plant(const Subtree& subtree, const LocalPatch& patch, Fores
 }
 
 template <class Real>
-void Builder<Real>::build_top(const TopTree& top, Forest<Real>& forest) {
+void Builder<Real>::build_top(const Team& team, const TopTree& top, Forest<Real>& forest) {
   std::vector<Box> boxes(top.cells.size());
-  for (std::size_t i = top.cells.size(); i-- > 0;) {
-    const TopCell& cell = top.cells[i];
-    if (cell.is_patch()) {
-      boxes[i] = forest.boxes[cell.first_patch];
-    } else {
-      summarise_parent<Real>(forest.rules, forest.kernels,
-                             {&forest.nodes[cell.first_child], forest.moments_of(cell.first_child),
-                              forest.kernels.expansions.moment_stride},
-                             std::span(boxes).subspan(cell.first_child, cell.children),
-                             forest.nodes[i], boxes[i], forest.moments_of(i));
-    }
+  for (std::size_t p = 0; p < top.patches.size(); ++p) {
+    boxes[top.patches[p].cell] = forest.boxes[p];
   }
+  const auto is_parent = [&](Index i) { return !top.cells[i].is_patch(); };
+  pass_upward(team, top, is_parent, [&](Index i) {
+    const TopCell& cell = top.cells[i];
+    summarise_parent<Real>(forest.rules, forest.kernels,
+                           {&forest.nodes[cell.first_child], forest.moments_of(cell.first_child),
+                            forest.kernels.expansions.moment_stride},
+                           std::span(boxes).subspan(cell.first_child, cell.children),
+                           forest.nodes[i], boxes[i], forest.moments_of(i));
+  });
 }
 
 template <class Real>
 std::size_t Builder<Real>::bytes() const {
-  std::size_t total = 0;
+  std::size_t total = workspaces_.bytes();
   for (const Subtree& tree : subtrees_) {
     total +=
         bytes_of(tree.nodes, tree.cells, tree.moments, tree.least_acceleration, tree.active_bodies);
-  }
-  for (const Workspace& workspace : workspaces_) {
-    total += bytes_of(workspace.order, workspace.boxes);
   }
   return total;
 }

@@ -21,7 +21,7 @@ class Builder {
                      std::size_t leaf_size, Forest<Real>& forest);
 
   /// Once the forest has the root and the box of every patch.
-  static void build_top(const TopTree& top, Forest<Real>& forest);
+  static void build_top(const Team& team, const TopTree& top, Forest<Real>& forest);
 
   [[nodiscard]] std::size_t bytes() const;
 
@@ -39,13 +39,15 @@ class Builder {
   struct Workspace {
     PatchOrder order;
     Buffer<Box> boxes;
+
+    [[nodiscard]] std::size_t bytes() const { return bytes_of(order, boxes); }
   };
   class Growth;
 
   static void plant(const Subtree& subtree, const LocalPatch& patch, Forest<Real>& forest);
 
   std::vector<Subtree> subtrees_;
-  std::vector<Workspace> workspaces_;
+  PerThread<Workspace> workspaces_;
 };
 
 }  // namespace reactio::detail

@@ -108,14 +108,25 @@ class Frame {
   [[nodiscard]] const Place& origin() const { return origin_; }
   [[nodiscard]] double half_side() const { return half_side_; }
 
-  [[nodiscard]] double key_side() const { return 1 / scale_; }
-
   [[nodiscard]] Key key(const Place& place) const {
     if (axes_ == 3) {
       return spread<3>(place, 0) << 2 | spread<3>(place, 1) << 1 | spread<3>(place, 2);
     }
     return spread<4>(place, 3) << 3 | spread<4>(place, 0) << 2 | spread<4>(place, 1) << 1 |
            spread<4>(place, 2);
+  }
+
+  /// The middle of the 2^bits keys from `first` on, as a share of the cube's side.
+  [[nodiscard]] Vec3 middle_of(Key first, int bits) const {
+    double step = 1.0 / static_cast<double>(last_ + 1);
+    Vec3 middle{step / 2, step / 2, step / 2};
+    for (int level = 0; level < levels_; ++level, step *= 2) {
+      for (int k = 0; k < 3; ++k) {
+        const int bit = level * axes_ + 2 - k;
+        middle[k] += step * (bit < bits ? 0.5 : static_cast<double>(first >> bit & 1));
+      }
+    }
+    return middle;
   }
 
   bool operator==(const Frame&) const = default;

@@ -25,10 +25,9 @@ struct TopCell {
 struct TopPatch {
   Index cell;
   std::uint64_t bodies;
-  /// Its bodies over its side squared, as a share of the most that any ancestor has: a rough guess
-  /// at how much of its force comes from close by.
-  double self_gravity;
-  Key first_key;  ///< In the root's frame.
+  Key first_key;    ///< In the root's frame.
+  Vec3 centre{};    ///< Of its range of keys, in a frame of unit side.
+  double side = 0;  ///< Of a cube with its volume, in the same units.
 };
 
 struct TopTree {
