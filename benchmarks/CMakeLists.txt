@@ -22,6 +22,13 @@ if(benchmark_FOUND AND REACTIO_BUILD_DRIVERS)
   target_link_libraries(reactio_kernels PRIVATE reactio_internal benchmark::benchmark)
 endif()
 
+if(REACTIO_BUILD_DRIVERS)
+  find_package(CLI11 REQUIRED)
+  find_package(fmt REQUIRED)
+  add_executable(reactio_threads threads.cpp)
+  target_link_libraries(reactio_threads PRIVATE reactio_internal reactio_io CLI11::CLI11 fmt::fmt)
+endif()
+
 if(REACTIO_BUILD_TESTS)
   add_executable(reactio_accuracy accuracy.cpp)
   target_link_libraries(reactio_accuracy PRIVATE reactio reactio_test_support)

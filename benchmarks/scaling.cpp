@@ -14,8 +14,8 @@
 #include <string>
 #include <vector>
 
-#include "models/models.hpp"
 #include "reactio/reactio.hpp"
+#include "scaling_model.hpp"
 #include "simgrid_clock.hpp"
 
 namespace {
@@ -40,13 +40,13 @@ std::uint64_t mixed(std::uint64_t x) {
 
 class Host {
  public:
-  Host(const reactio::models::Model& model, const reactio::Options& options)
+  Host(const ScalingModel& model, const reactio::Options& options)
       : solver_(MPI_COMM_WORLD, options) {
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks_);
-    const std::uint64_t last = model.bodies * (rank_ + 1) / ranks_;
-    for (std::uint64_t index = model.bodies * rank_ / ranks_; index < last; ++index) {
-      const reactio::models::Body body = reactio::models::make_body(model, index);
+    const std::uint64_t last = model.bodies() * (rank_ + 1) / ranks_;
+    for (std::uint64_t index = model.bodies() * rank_ / ranks_; index < last; ++index) {
+      const reactio::models::Body body = model.body(index);
       particles_.push_back({body.position, body.mass, {}, 0});
     }
   }
@@ -205,15 +205,23 @@ std::string measure(std::span<char*> arguments) {
   const auto bodies = static_cast<std::uint64_t>(positive<std::int64_t>(arguments[1]));
   const int repeats = positive<int>(arguments[4]);
   const int first_repeats = positive<int>(arguments.back());
-  Host host({reactio::models::parse_shape(arguments[0]), bodies},
-            {.tolerance = positive<double>(arguments[3]), .threads = positive<int>(arguments[2])});
+  const std::string_view tiles = "tiles=";
+  const ScalingModel model =
+      std::string_view(arguments[0]).starts_with(tiles)
+          ? ScalingModel::tiled(positive<int>(arguments[0] + tiles.size()), bodies)
+          : ScalingModel(reactio::models::parse_shape(arguments[0]), bodies);
+  reactio::Options options{.tolerance = positive<double>(arguments[3]),
+                           .threads = positive<int>(arguments[2])};
+  options.box = model.box();
+  Host host(model, options);
   std::ostringstream table;
   table << columns << '\n';
 
   const reactio::Report first =
       best_of(first_repeats, [&](int repeat) { return host.first_call(repeat); });
-  // Later calls give the same bits, as the checksums show, and so the same error.
-  const double error = host.error();
+  // Later calls give the same bits, as the checksums show, and so the same error. Ewald sums would
+  // take far longer than all the calls.
+  const double error = model.is_periodic() ? first.self_check.worst : host.error();
   write_row(table, "first", first, error, host);
   // The second call cuts the curve anew, by the work that the first counted.
   host.adopt_partition();

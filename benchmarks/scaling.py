@@ -34,12 +34,13 @@ def layout(text: str) -> Layout:
     return Layout(int(match[1]), int(match[2] or 1))
 
 
-def run(arguments: argparse.Namespace, model: str, on: Layout) -> list[dict[str, str]]:
+def run(arguments: argparse.Namespace, model: str, on: Layout, bodies: int) -> list[dict[str, str]]:
     nodes = math.ceil(on.cores / (arguments.cores_per_node or on.cores))
     launcher = arguments.launcher
     for name, value in {**on._asdict(), "nodes": nodes}.items():
         launcher = launcher.replace(f"{{{name}}}", str(value))
-    bodies = arguments.bodies * (on.cores if arguments.mode == "weak" else 1)
+    if model == "tiles":
+        model = f"tiles={max(bodies // arguments.bodies, 1)}"
     repeats = (arguments.repeats, arguments.first_repeats or arguments.repeats)
     program = [arguments.program, model, bodies, on.threads, arguments.tolerance, *repeats]
     command = [*shlex.split(launcher), *map(str, program)]
@@ -64,29 +65,35 @@ def select(rows: list[Row], model: str, call: str) -> list[Row]:
     return [row for row in rows if (row["model"], row["call"]) == (model, call)]
 
 
-def summarise(runs: list[Row]) -> list[Row]:
+def summarise(runs: list[Row], mode: str) -> list[Row]:
     """Of each kind of call on each layout, the round with the median time."""
     rounds: dict[tuple[str, ...], list[Row]] = {}
     for row in runs:
-        kind = tuple(row[name] for name in ("model", "ranks", "threads", "call"))
+        kind = tuple(row[name] for name in ("model", "ranks", "threads", "bodies", "call"))
         rounds.setdefault(kind, []).append(row)
-    rows: list[Row] = []
-    for alike in rounds.values():
-        row = sorted(alike, key=cost)[len(alike) // 2]
-        base = next(iter(select(rows, row["model"], row["call"])), row)
-        rows.append({**row, "efficiency": cost(base) / cost(row)})
-    return rows
+    rows = [sorted(alike, key=cost)[len(alike) // 2] for alike in rounds.values()]
+
+    def base(row: Row) -> float:
+        # Small systems are dear per body, so in weak scaling the first would flatter the rest.
+        costs = [cost(other) for other in select(rows, row["model"], row["call"])]
+        return min(costs) if mode == "weak" else costs[0]
+
+    return [{**row, "efficiency": base(row) / cost(row)} for row in rows]
 
 
 def measure(arguments: argparse.Namespace) -> list[Row]:
     runs: list[Row] = []
     timing = "simulated" if arguments.simulated else "measured"
+    is_weak = arguments.mode == "weak"
+    cases = [(on, arguments.bodies * (on.cores if is_weak else 1)) for on in arguments.layouts]
+    cases[1:1] = [(arguments.layouts[0], bodies) for bodies in arguments.base_bodies]
     for model in arguments.models:
         # Layouts take turns, so that a machine's slow spell falls on all of them.
-        for on in arguments.layouts * arguments.rounds:
-            runs += [{"timing": timing, "model": model, **row} for row in run(arguments, model, on)]
+        for on, bodies in cases * arguments.rounds:
+            rows = run(arguments, model, on, bodies)
+            runs += [{"timing": timing, "model": model, **row} for row in rows]
             # A job that runs out of time keeps what it has.
-            write_csv(Path(f"{arguments.output}.csv"), summarise(runs))
+            write_csv(Path(f"{arguments.output}.csv"), summarise(runs, arguments.mode))
     return runs
 
 
@@ -136,13 +143,13 @@ def tabulate(rows: list[Row], models: list[str]) -> None:
         ):
             adopted, first = timed[0], timed[-1]
             table.append(
-                [model, label(adopted)]
+                [model, label(adopted), f"{int(adopted['bodies']):.3g}"]
                 + [f"{float(row['seconds']):.3g} s, {row['efficiency']:.0%}" for row in timed]
                 + [f"{float(first['imbalance']):.2f}, {float(second['imbalance']):.2f}"]
                 + [f"{int(adopted[name]) / 1e6:.3g}" for name in ("bytes_sent", "peak_bytes")]
             )
     header = [call.capitalize() for call in CALLS] + ["Imbalance", "MB sent", "MB held"]
-    print_table(["Model", "Layout", *header], table)
+    print_table(["Model", "Layout", "Bodies", *header], table)
 
 
 def require_same_bits(rows: list[Row]) -> None:
@@ -164,7 +171,14 @@ def main() -> None:
         type=layout,
         nargs="+",
         required=True,
-        help="RANKS or RANKSxTHREADS; efficiency is relative to the first",
+        help="RANKS or RANKSxTHREADS; strong efficiency is relative to the first",
+    )
+    parser.add_argument(
+        "--base-bodies",
+        type=count,
+        nargs="+",
+        default=[],
+        help="weak: also run the first layout on so many; efficiency is against the best of all",
     )
     parser.add_argument(
         "--launcher",
@@ -173,7 +187,12 @@ def main() -> None:
     )
     parser.add_argument("--cores-per-node", type=count, help="from which {nodes} follows")
     parser.add_argument("--program", default=ROOT / "build" / "bin" / "reactio_scaling")
-    parser.add_argument("--models", nargs="+", default=["hernquist", "group"])
+    parser.add_argument(
+        "--models",
+        nargs="+",
+        default=["hernquist", "group"],
+        help="as for `reactio make`, or tiles: a periodic box with a tile for each --bodies",
+    )
     parser.add_argument("--tolerance", type=float, default=1e-3)
     parser.add_argument("--repeats", type=count, default=3, help="least time; SimGrid: median")
     parser.add_argument("--first-repeats", type=count, help="if first calls need another number")
@@ -183,10 +202,12 @@ def main() -> None:
     parser.add_argument("--simulated", action="store_true", help="label the results so")
     parser.add_argument("--output", help="writes OUTPUT.csv and OUTPUT.png; default: the mode")
     arguments = parser.parse_args()
+    if arguments.base_bodies and arguments.mode != "weak":
+        parser.error("--base-bodies is for weak scaling")
     arguments.output = arguments.output or arguments.mode
 
     runs = measure(arguments)
-    rows = summarise(runs)
+    rows = summarise(runs, arguments.mode)
     plot(rows, arguments)
     tabulate(rows, arguments.models)
     require_same_bits(runs)

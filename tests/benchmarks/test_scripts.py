@@ -69,9 +69,43 @@ def test_scaling(tmp_path, mode, sizes):
     one, two = (row for row in rows_of(tmp_path / f"{mode}.csv") if row["call"] == "adopted")
     assert [int(one["bodies"]), int(two["bodies"])] == sizes
     speed_up = float(one["seconds"]) / float(two["seconds"]) * sizes[1] / sizes[0]
-    assert float(two["efficiency"]) == pytest.approx(speed_up / 2, rel=1e-3)
+    efficiencies = [float(one["efficiency"]), float(two["efficiency"])]
+    assert efficiencies[1] / efficiencies[0] == pytest.approx(speed_up / 2, rel=1e-3)
+    assert (max(efficiencies) if mode == "weak" else efficiencies[0]) == 1
     assert (one["checksum"] == two["checksum"]) == (mode == "strong")
     assert 0 < float(two["worst_error"]) < 1e-2
+
+
+def test_weak_scaling_of_a_periodic_box(tmp_path):
+    program = Path(os.environ["REACTIO_COMMAND"]).with_name("reactio_scaling")
+    launcher = shlex.quote(os.environ["REACTIO_MPIEXEC"]) + " -n {ranks}"
+    options = ["--bodies", 2000, "--layouts", 1, 3, "--base-bodies", 6000, "--models", "tiles"]
+    options += ["--repeats", 1, "--program", program, "--launcher", launcher]
+    run("scaling.py", "weak", *options, "--output", tmp_path / "weak")
+    rows = [row for row in rows_of(tmp_path / "weak.csv") if row["call"] == "adopted"]
+    assert [(row["ranks"], row["bodies"]) for row in rows] == [
+        ("1", "2000"),
+        ("1", "6000"),
+        ("3", "6000"),
+    ]
+    assert rows[1]["checksum"] == rows[2]["checksum"]
+    assert all(0 < float(row["worst_error"]) < 1e-2 for row in rows)
+
+
+@pytest.mark.parametrize("box", [0, 1])
+def test_the_thread_model_adds_up_its_stages(tmp_path, box):
+    command, bodies = Path(os.environ["REACTIO_COMMAND"]), tmp_path / "cube.hdf5"
+    subprocess.run([command, "make", "cube", "-n", "5000", "-o", bodies], check=True)
+    words = [command.with_name("reactio_threads"), bodies, "--box", str(box), "--threads", "4"]
+    printed = subprocess.check_output(
+        [*words, "--repeats", "1", "--stages"], text=True
+    ).splitlines()
+    assert printed[2].startswith("| 4 | ")
+    stages = [[float(number) for number in line.split()] for line in printed[4:]]
+    assert max(tasks for _, tasks, *_ in stages) >= 16
+    for _, tasks, work, longest, elapsed in stages:
+        # Graham's bounds on a list schedule, with room for rounding and the assumed overheads.
+        assert max(work / 4, longest) - 0.002 <= elapsed <= work / 4 + longest + 0.01 + 1e-4 * tasks
 
 
 # Stands in for a launched program: prints the next of the times in a file.
