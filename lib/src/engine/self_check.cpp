@@ -180,7 +180,10 @@ ErrorEstimate measure_error(const Context& context, const Survey& survey,
   if (const double excess = estimate.percentile_99 / context.options.tolerance;
       excess > least_doubtful_excess && excess < most_doubtful_excess &&
       estimate.samples < survey.active) {
-    estimate = measure_sample(context, survey, trees, second_look * count, log);
+    const double affordable = std::min(
+        static_cast<double>(survey.active) / bodies_per_second_sample, most_second_samples);
+    estimate =
+        measure_sample(context, survey, trees, std::max(second_look * count, affordable), log);
   }
   log.charge(&Phases::estimate);
   return estimate;

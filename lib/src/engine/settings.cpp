@@ -155,7 +155,10 @@ double choose_threshold(double tolerance, int order, std::uint64_t bodies) {
                                  calibration::least_size, calibration::most_size);
   const double pressure = std::min(tolerance / std::pow(10.0, 2 - order), 1.0);
   const double share = recipes[order - min_order].threshold;
-  return tolerance * share * std::sqrt(pressure) * std::pow(size, calibration::size_exponent);
+  const double decades_beyond =
+      std::log10(std::max(static_cast<double>(bodies) / calibration::usual_bodies / size, 1.0));
+  return tolerance * share * std::sqrt(pressure) * std::pow(size, calibration::size_exponent) /
+         (1 + calibration::caution_per_decade * decades_beyond);
 }
 
 int choose_order(const Options& options) {

@@ -36,6 +36,8 @@ inline constexpr double usual_bodies = 1e5;
 inline constexpr double size_exponent = 0.1;
 inline constexpr double least_size = 0.4;
 inline constexpr double most_size = 10;
+/// Beyond that, each further level of the tree adds its errors.
+inline constexpr double caution_per_decade = 0.35;
 
 /// However small the estimated error, the series must still converge. Nearer to 1, the worst body
 /// in a million passes ten times the tolerance.
@@ -149,6 +151,9 @@ inline constexpr std::array tail_shares{0.005, 0.007, 0.01, 0.014, 0.02};
 inline constexpr double least_doubtful_excess = 0.9;
 inline constexpr double most_doubtful_excess = 2;
 inline constexpr double second_look = 5;
+/// A large system can afford still more, and has more to lose by a needless repeat.
+inline constexpr double bodies_per_second_sample = 1000;
+inline constexpr double most_second_samples = 4096;
 /// A repeat aims at this share of the tolerance, as errors fall more slowly than the threshold.
 inline constexpr double repeat_aim = 0.5;
 /// One wild estimate shall not turn a call into a direct sum.
