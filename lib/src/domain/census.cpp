@@ -1,7 +1,6 @@
 #include "domain/census.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -283,9 +282,7 @@ void Census::number(Index draft_index, Index cell, TopTree& top) {
   const auto first_child = static_cast<Index>(top.cells.size());
   draft.patch = static_cast<Index>(top.patches.size());
   if (draft.children == 0) {
-    top.patches.push_back(
-        {cell, draft.bodies, draft.first_key, top.frame.middle_of(draft.first_key, draft.bits),
-         std::exp2(static_cast<double>(draft.bits) / axes_ - top.frame.levels())});
+    top.patches.push_back({cell, draft.bodies, draft.first_key, draft.bits});
   }
   top.cells.resize(first_child + draft.children, {cell});
   for (Index i = 0; i < draft.children; ++i) {

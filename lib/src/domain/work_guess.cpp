@@ -16,6 +16,7 @@ constexpr double most_own_pull = 3;
 constexpr double work_of_a_patch = 3e5;  // Even a small one meets some hundreds of others.
 constexpr double work_in_a_box = 3500;   // There the distant pulls cancel alike for all bodies.
 
+/// In a frame of unit side.
 struct Ball {
   Vec3 centre{};
   double radius = 0;
@@ -29,7 +30,11 @@ std::vector<Ball> balls_of(const TopTree& top) {
     Ball& ball = balls[i];
     if (cell.is_patch()) {
       const TopPatch& patch = top.patches[cell.first_patch];
-      ball = {patch.centre, patch.side / 2, static_cast<double>(patch.bodies)};
+      const Frame& frame = top.frame;
+      const double side =
+          std::exp2(static_cast<double>(patch.bits) / frame.axes() - frame.levels());
+      ball = {frame.middle_of(patch.first_key, patch.bits), side / 2,
+              static_cast<double>(patch.bodies)};
     }
     const auto children = std::span(balls).subspan(cell.first_child, cell.children);
     for (const Ball& child : children) {

@@ -25,9 +25,8 @@ struct TopCell {
 struct TopPatch {
   Index cell;
   std::uint64_t bodies;
-  Key first_key;    ///< In the root's frame.
-  Vec3 centre{};    ///< Of its range of keys, in a frame of unit side.
-  double side = 0;  ///< Of a cube with its volume, in the same units.
+  Key first_key;  ///< In the root's frame,
+  int bits = 0;   ///< where it spans 2^bits keys.
 };
 
 struct TopTree {
