@@ -9,8 +9,8 @@ namespace {
 
 // Fitted to the counted work of the five models, in sums over a rank's share of the curve.
 constexpr double least_work = 610;
-constexpr double work_by_cancellation = 11;
-constexpr double most_cancellation = 20;
+constexpr double work_by_cancellation = 14;
+constexpr double most_cancellation = 25;
 constexpr double work_by_own_pull = 5400;
 constexpr double most_own_pull = 3;
 constexpr double work_of_a_patch = 3e5;  // Even a small one meets some hundreds of others.
