@@ -71,6 +71,17 @@ TEST(Accuracies, HoldInDeepTrees) {
   }
 }
 
+// Taking far pairs as Newtonian makes every one of them too strong.
+TEST(Accuracies, HoldWithoutARepeatWhereAKernelHasATail) {
+  const System system = make_system("hernquist", 200000);
+  for (const Kernel kernel : {Kernel::plummer, Kernel::p1}) {
+    SCOPED_TRACE(name(kernel));
+    Options options{.tolerance = 1e-4, .kernel = kernel, .softening = 0.05};
+    options.self_check = false;
+    expect_promise(system, options, Reference(system, options, 1000));
+  }
+}
+
 TEST(Accuracies, HoldAtEverySizeUpToATree) {
   for (const std::size_t n : {3, 17, 100, 1000, 2500, 4000, 6000}) {
     SCOPED_TRACE(n);

@@ -80,7 +80,8 @@ inline constexpr double biweight_kink = 0.25;
 inline constexpr double lopsided_kink = 24;
 /// Errors from taking one h for a pair, or none, have one sign. They count this many times.
 inline constexpr double uneven_caution = 6;
-inline constexpr double bias_caution = 12;
+/// With none, so do those of all the hundreds of cells that make up a galaxy's pull.
+inline constexpr double bias_caution = 80;
 
 // A cell's roughness, from its mean square radius and its quadrupole.
 
