@@ -98,14 +98,14 @@ Plan make_plan(const Team& team, const DualTree<Real>& trees, std::span<const In
   PerThread<TopWalker<Real>> walkers(team);
   walk_top(team, trees, parts, walkers);
 
-  const auto gathered = [&]<class T>(std::vector<T> Findings::*list) {
+  const auto gathered = [&]<class T>(std::vector<T> Findings::* list) {
     std::vector<T> all;
     walkers.for_each([&](TopWalker<Real>& walker) {
       std::ranges::move(walker.findings().*list, std::back_inserter(all));
     });
     return all;
   };
-  const auto others_in = [&](std::vector<bool> Findings::*set) {
+  const auto others_in = [&](std::vector<bool> Findings::* set) {
     const Assignment& work = trees.sinks.assignment;
     std::vector<int> others;
     for (int rank = 0; std::cmp_less(rank, work.first_patch.size()); ++rank) {

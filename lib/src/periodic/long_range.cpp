@@ -126,8 +126,7 @@ void LongRange::sum_moments(const Team& team, std::span<const double> patches) {
                               child.series(0, 0).real() * dot(offset, offset);
     }
   };
-  pass_upward(
-      team, *source_top_, [](Index) { return true; }, sum);
+  pass_upward(team, *source_top_, [](Index) { return true; }, sum);
   add_far_images();
 }
 
