@@ -66,6 +66,7 @@ class Collector {
     const bool active = forest.nodes[index].active();
     if (!forest.is_leaf(index)) {
       if (active) {
+        prefetch_leaves_of(forest, cell);
         l2l(forest, index);
       }
       for (Index i = 0; i < cell.count; ++i) {
@@ -91,6 +92,18 @@ class Collector {
       do {
         rows[*next++ & ~merged] = row;
       } while (next != end && (*next & merged) != 0);
+    }
+  }
+
+  static void prefetch_leaves_of(const Forest<Real>& forest, const Cell& parent) {
+    for (Index i = 0; i < parent.count; ++i) {
+      const Index child = static_cast<Index>(parent.first) + i;
+      if (forest.is_leaf(child) && forest.nodes[child].active()) {
+        const Cell& leaf = forest.cells[child];
+        forest.prefetch_bodies(child);
+        prefetch_range(&forest.sums[leaf.field_at],
+                       Columns * forest.kernels.field_stride(leaf.count));
+      }
     }
   }
 

@@ -100,6 +100,7 @@ class Estimator {
     if (sinks_.least_acceleration[leaf] > 0) {
       return sinks_.least_acceleration[leaf];
     }
+    sinks_.prefetch_bodies(leaf);  // For their inner pull, below.
     // A leaf's own ball says nothing of the field at its centre.
     // Leaves come in the order of the list, so the search goes on from the last.
     const std::size_t own =

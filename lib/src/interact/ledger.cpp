@@ -123,9 +123,7 @@ std::ptrdiff_t Ledger<Real>::enter(Account& account, Queue& queue, Turn turn, St
     begin_turn(account, queue);
     for (const StatementLine<Real>& line : statement) {
       // The sums are mostly out of cache: ask for all of them before waiting for any.
-      for (std::size_t i = 0; i < line.length; i += 64 / sizeof(Real)) {
-        __builtin_prefetch(&sinks_.forest.sums[line.at + i], 1);
-      }
+      prefetch_range(&sinks_.forest.sums[line.at], line.length);
     }
     for (const StatementLine<Real>& line : statement) {
       add(line);

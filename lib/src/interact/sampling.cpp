@@ -75,13 +75,23 @@ Sample sample_of(const Forest<Real>& forest, Index leaf, Pick pick) {
 /// By how much the estimate of |a| was too high, as a leaf's first active body shows.
 template <class Real>
 double overestimate(const Forest<Real>& forest, Index leaf) {
-  const Sample first = sample_of(forest, leaf, pick_evenly(forest.active_bodies[leaf], 0));
-  return first.least_acceleration / std::max(length(first.acceleration), 1e-300);
+  const std::size_t first = pick_evenly(forest.active_bodies[leaf], 0).body;
+  return forest.least_acceleration[leaf] /
+         std::max(length(acceleration_of(forest, leaf, first)), 1e-300);
 }
 
 template <class Real>
 std::vector<Sample> sample_patch(const Forest<Real>& forest, Index root, Index number,
                                  double spacing, bool doubt_estimates) {
+  if (doubt_estimates) {  // Else every leaf would wait for memory in turn.
+    forest.for_each_leaf(root, [&](Index leaf) {
+      const Cell& cell = forest.cells[leaf];
+      const std::size_t stride = forest.kernels.field_stride(cell.count);
+      for (std::size_t k = 1; forest.active_bodies[leaf] != 0 && k <= 3; ++k) {
+        __builtin_prefetch(&forest.sums[cell.field_at + k * stride]);
+      }
+    });
+  }
   std::vector<Sample> samples;
   double next = golden_fraction(number + 0.5) * spacing;  // Counted in active bodies.
   forest.for_each_leaf(root, [&](Index leaf) {

@@ -93,6 +93,15 @@ class Buffer {
   std::size_t capacity_ = 0;
 };
 
+/// Asks for these elements to be in cache soon.
+template <class T>
+void prefetch_range(const T* first, std::size_t count) {
+  constexpr std::size_t cache_line = 64;
+  for (std::size_t i = 0; i < count; i += cache_line / sizeof(T)) {
+    __builtin_prefetch(first + i);
+  }
+}
+
 /// The memory that some buffers hold.
 std::size_t bytes_of(const auto&... buffers) { return (buffers.bytes() + ...); }
 

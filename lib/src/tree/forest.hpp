@@ -98,6 +98,10 @@ struct Forest {
     return {bodies.data() + cell.first, field, cell.count};
   }
 
+  void prefetch_bodies(Index leaf) const {
+    prefetch_range(bodies.data() + cells[leaf].first, rules.body_columns() * cells[leaf].count);
+  }
+
   [[nodiscard]] Vec3 position(Index leaf, std::size_t body) const {
     return {column(leaf, 0)[body], column(leaf, 1)[body], column(leaf, 2)[body]};
   }
