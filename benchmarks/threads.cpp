@@ -42,7 +42,7 @@ class Caller {
     CallLog log(comm_);
     const Fields fields{acceleration_, potential_};
     const Survey found = survey(comm_, context_.team, context_.options, bodies_, fields, "body");
-    Settings settings = choose_settings(context_.options, found, false);
+    Settings settings = choose_settings(context_.options, context_.target, found, false);
     settings.may_retry = true;
     if (found.bodies == 0 || !settings.mixed ||
         engine_.compute({bodies_, fields, found, settings}, {}, log) == nullptr) {

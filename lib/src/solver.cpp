@@ -106,7 +106,7 @@ Report Solver::compute(const Bodies& bodies, const Fields& fields) {
   state.owners.clear();
 
   const Survey found = state.inspect(bodies, fields, "body");
-  Settings settings = choose_settings(options(), found, false);
+  Settings settings = choose_settings(options(), state.context.target, found, false);
   settings.may_retry = settings.mixed && options().precision == Precision::automatic &&
                        options().method == Method::mutual;
   while (found.bodies > 0 && state.last_partition == nullptr) {
@@ -131,7 +131,7 @@ Report Solver::set_sources(const Bodies& sources) {
   CallLog log(state.comm);
   const Bodies bodies{sources.count, sources.position, sources.mass, sources.softening};
   const Survey found = state.inspect(bodies, {}, "source");
-  const Settings settings = choose_settings(options(), found, true);
+  const Settings settings = choose_settings(options(), state.context.target, found, true);
   state.source_settings.reset();
   if (found.bodies > 0) {
     state.in_precision(

@@ -21,7 +21,7 @@ class BuiltTree {
         log_(comm_) {
     const Bodies bodies{n, system_.position, system_.mass};
     const Survey found = survey(comm_, context_.team, context_.options, bodies, {}, "body");
-    settings_ = choose_settings(context_.options, found, false);
+    settings_ = choose_settings(context_.options, context_.target, found, false);
     tree_.build(settings_, bodies, found, {}, false, log_);
   }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/kernels.hpp"
 #include "periodic/calibration.hpp"
 
 namespace reactio::detail {
@@ -48,12 +49,12 @@ PeriodicBox choose_box(const Options& options, const Survey& survey, const Units
 
 bool are_few_for_a_box(std::uint64_t bodies) { return bodies <= calibration::few_in_box; }
 
-Settings settings_in_box(const Options& options, Settings settings) {
+Settings settings_in_box(const Options& options, Target target, Settings settings) {
   using namespace calibration;
   Rules& rules = settings.rules;
   const bool may_rise = rules.error_controlled && !options.order && rules.order < max_order;
   if (may_rise) {
-    settings.leaf_size = box_leaf_size(++rules.order);
+    settings.leaf_size = box_leaf_size(++rules.order, settings.mixed && has_wide_vectors(target));
     rules.threshold *= box_threshold;
   }
   rules.threshold *= std::pow(std::min(static_cast<double>(settings.box.sources) / large_box, 1.0),

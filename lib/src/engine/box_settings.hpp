@@ -18,7 +18,7 @@ void admit(const Survey& survey, const Units& units, PeriodicBox& box);
 bool are_few_for_a_box(std::uint64_t bodies);
 
 /// From those for the same bodies in isolation.
-Settings settings_in_box(const Options& options, Settings settings);
+Settings settings_in_box(const Options& options, Target target, Settings settings);
 
 /// For a box in which |a| is this small a share of the pulls that make it up. The order and the
 /// leaves change only where the sinks are the sources.

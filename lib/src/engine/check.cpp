@@ -187,7 +187,7 @@ ErrorEstimate check_sample(const Context& context, const Bodies& given, const Ve
 
   Options exact = context.options;
   exact.method = Method::direct;
-  const Settings settings = choose_settings(exact, found, true);
+  const Settings settings = choose_settings(exact, context.target, found, true);
   const Input input(exact, bodies, {true, false}, settings.units);
   std::vector<double> samples;
   comm.together([&] {

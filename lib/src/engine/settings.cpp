@@ -200,7 +200,8 @@ Target accept_options(const Communicator& comm, const Options& options) {
   return common & -common;
 }
 
-Settings choose_settings(const Options& options, const Survey& survey, bool any_softening) {
+Settings choose_settings(const Options& options, Target target, const Survey& survey,
+                         bool any_softening) {
   Settings settings;
   settings.method = options.method;
   settings.units = choose_units(survey);
@@ -236,7 +237,7 @@ Settings choose_settings(const Options& options, const Survey& survey, bool any_
   settings.leaf_size = sums_all ? max_leaf_size : recipes[rules.order - min_order].leaf_size;
   rules.threshold = choose_threshold(options.tolerance, rules.order, survey.bodies);
   rules.order_step = rules.error_controlled && !rules.tidal ? 1 : 0;
-  return settings.box ? settings_in_box(options, settings) : settings;
+  return settings.box ? settings_in_box(options, target, settings) : settings;
 }
 
 Settings settings_for_points(Settings settings, const Survey& points) {

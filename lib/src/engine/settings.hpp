@@ -34,7 +34,8 @@ struct Settings {
 Target accept_options(const Communicator& comm, const Options& options);
 
 /// With `any_softening`, bodies carry their own h even if all have the same: points may differ.
-Settings choose_settings(const Options& options, const Survey& survey, bool any_softening);
+Settings choose_settings(const Options& options, Target target, const Survey& survey,
+                         bool any_softening);
 
 /// For points in the field of sources that were built with these settings.
 Settings settings_for_points(Settings settings, const Survey& points);

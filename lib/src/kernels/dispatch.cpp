@@ -16,6 +16,8 @@ std::vector<Target> available_targets() {
   return targets;
 }
 
+bool has_wide_vectors(Target target) { return target == HWY_AVX3; }
+
 std::string target_name(Target target) {
   switch (target) {
     case HWY_AVX3:

@@ -93,6 +93,8 @@ struct Kernels {
 /// The targets that this build and this processor both have, the best and lowest first.
 std::vector<Target> available_targets();
 std::string target_name(Target target);
+/// Of sixteen floats.
+bool has_wide_vectors(Target target);
 
 template <class Real>
 Kernels<Real> select_kernels(Target target, const Rules& rules);

@@ -22,8 +22,10 @@ inline constexpr double box_threshold = 1.55;
 /// threshold falls with this power of the number.
 inline constexpr double large_box = 2e5;
 inline constexpr double small_box_exponent = 0.17;
-constexpr std::size_t box_leaf_size(int order) {
-  return static_cast<std::size_t>(std::clamp(16 * (order - 3), 24, 64));
+/// Small leaves would leave wide vectors idle.
+constexpr std::size_t box_leaf_size(int order, bool wide_vectors) {
+  const int least = wide_vectors && order >= 5 ? 48 : 24;
+  return static_cast<std::size_t>(std::clamp(16 * (order - 3), least, 64));
 }
 /// A sample meets every near image, so the self-check takes this share of its usual number.
 inline constexpr double box_sample_share = 0.6;
