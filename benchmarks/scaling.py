@@ -125,6 +125,12 @@ def plot_model(panels: list[Axes], rows: list[Row], model: str) -> None:
 
 def plot(rows: list[Row], arguments: argparse.Namespace) -> None:
     models = arguments.models
+    if arguments.mode == "weak":  # The rows of --base-bodies are not on the curve.
+        rows = [
+            row
+            for row in rows
+            if int(row["bodies"]) == arguments.bodies * int(row["ranks"]) * int(row["threads"])
+        ]
     figure = new_figure(len(models), 3, (10, 0.4 + 2.7 * len(models)))
     for index, model in enumerate(models):
         plot_model(figure.axes[3 * index : 3 * index + 3], rows, model)
