@@ -18,10 +18,11 @@ void Partition::distribute(const Team& team, const Input& input, const Survey& s
   census_.take(comm_, team, input, survey, request.patch_limit, work,
                {reinterpret_cast<Key*>(store_.data()), input.count()}, top_);
 
-  const std::vector<double> task_work = predict_work(team, work, input.is_periodic());
+  const bool is_known = !work.patches_in(top_.frame).empty();
+  const auto guess = is_known ? std::vector<double>() : share_guess(team, input.is_periodic());
   std::vector<int> sends_to;
   comm_.together([&] {
-    assignment_ = assign(top_, task_work, comm_.rank(), comm_.size());
+    assignment_ = assign(top_, is_known ? work.predict(top_) : guess, comm_.rank(), comm_.size());
     if (!request.share_tasks) {
       assignment_.executor = assignment_.owner;
     }
@@ -44,23 +45,19 @@ void Partition::distribute(const Team& team, const Input& input, const Survey& s
   deferred.attempt([&] { find_segments(); });
 }
 
-std::vector<double> Partition::predict_work(const Team& team, const WorkMap& last,
-                                            bool is_periodic) const {
+std::vector<double> Partition::share_guess(const Team& team, bool is_periodic) const {
   const std::size_t patches = top_.patches.size();
   const auto rank = static_cast<std::size_t>(comm_.rank());
   const auto ranks = static_cast<std::size_t>(comm_.size());
-  const bool is_known = !last.patches_in(top_.frame).empty();
   std::vector<double> work;
   comm_.together([&] {
-    work = is_known ? last.predict(top_) : std::vector<double>(patches);
-    if (!is_known && ranks > 1) {
+    work.resize(patches);
+    if (ranks > 1) {
       guess_work(team, top_, is_periodic, patches * rank / ranks, patches * (rank + 1) / ranks,
                  work);
     }
   });
-  if (!is_known) {
-    comm_.sum(work);
-  }
+  comm_.sum(work);
   return work;
 }
 

@@ -52,9 +52,8 @@ class Partition {
   }
 
  private:
-  /// Collective.
-  [[nodiscard]] std::vector<double> predict_work(const Team& team, const WorkMap& last,
-                                                 bool is_periodic) const;
+  /// Collective. Each rank guesses the work of some patches, and all get that of all.
+  [[nodiscard]] std::vector<double> share_guess(const Team& team, bool is_periodic) const;
   void sort_by_patch(const Team& team, const Input& input);
   void find_segments();
   [[nodiscard]] std::span<const double> share_of(int rank) const;

@@ -43,7 +43,7 @@ void sum_directly(const Context& context, const DualTree<double>& trees, CallLog
   const std::size_t columns = trees.rules().body_columns();
   const auto length_of = [&](const TopPatch& patch) { return patch.bodies * (columns + 1) + 1; };
   std::vector<Sink> sinks;
-  std::vector<Workspace> workspaces;
+  PerThread<Workspace> workspaces;
   Buffer<double> message;
   log.deferred.attempt([&] {
     std::fill_n(forest.sums.data(), forest.sums.size(), 0.0);
@@ -52,7 +52,7 @@ void sum_directly(const Context& context, const DualTree<double>& trees, CallLog
       forest.for_each_leaf(patch.root, [&](Index leaf) { sinks.push_back({leaf, number++}); });
     }
     std::erase_if(sinks, [&](const Sink& sink) { return !forest.nodes[sink.leaf].active(); });
-    workspaces.resize(context.team.size());
+    workspaces.resize(context.team);
     for (const TopPatch& patch : trees.sources.top.patches) {
       message.resize(std::max(message.size(), length_of(patch)));
     }
@@ -101,9 +101,8 @@ void sum_directly(const Context& context, const DualTree<double>& trees, CallLog
     });
     log.charge(&Phases::interact);
   }
-  for (const Workspace& workspace : workspaces) {
-    log.interactions.body_body += workspace.pairs;
-  }
+  workspaces.for_each(
+      [&](const Workspace& workspace) { log.interactions.body_body += workspace.pairs; });
   log.work += log.interactions.body_body;
 }
 

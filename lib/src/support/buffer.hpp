@@ -93,12 +93,12 @@ class Buffer {
   std::size_t capacity_ = 0;
 };
 
-/// Asks for these elements to be in cache soon.
+/// Asks for these elements to be in cache soon, for writing unless they are const.
 template <class T>
-void prefetch_range(const T* first, std::size_t count) {
+void prefetch_range(T* first, std::size_t count) {
   constexpr std::size_t cache_line = 64;
   for (std::size_t i = 0; i < count; i += cache_line / sizeof(T)) {
-    __builtin_prefetch(first + i);
+    __builtin_prefetch(first + i, std::is_const_v<T> ? 0 : 1);
   }
 }
 
