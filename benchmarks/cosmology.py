@@ -13,8 +13,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from reactio._cosmology import Array
+from reactio._plot_input import Snapshot, read_snapshot
 from reactio._power import PowerSpectrum, default_mesh, measure_power
-from reactio._snapshots import Snapshot, read_snapshot
 
 LINKING_LENGTH = 0.2
 LEAST_MEMBERS = 32

@@ -18,8 +18,11 @@ function(find_libraries_from folder target)
 endfunction()
 
 find_libraries_from(${CMAKE_INSTALL_FULL_LIBDIR} reactio)
-install(TARGETS reactio EXPORT reactio-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY lib/include/reactio lib/bindings/c/include/reactio TYPE INCLUDE)
+find_libraries_from(${CMAKE_INSTALL_FULL_LIBDIR} reactio_simulation)
+install(TARGETS reactio reactio_simulation EXPORT reactio-targets
+        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY lib/include/reactio lib/simulation/include/reactio lib/bindings/c/include/reactio
+        TYPE INCLUDE)
 install(EXPORT reactio-targets NAMESPACE reactio:: DESTINATION ${package_dir})
 install(FILES LICENSE TYPE DOC)
 

@@ -34,7 +34,8 @@ if(with_python)
   if(NOT Python_EXECUTABLE AND EXISTS ${PROJECT_SOURCE_DIR}/.venv/bin/python)
     set(Python_EXECUTABLE ${PROJECT_SOURCE_DIR}/.venv/bin/python)
   endif()
-  find_package(Python 3.10 ${required} COMPONENTS Interpreter Development.Module)
+  find_package(Python 3.10 ${required} COMPONENTS Interpreter Development.Module
+               ${SKBUILD_SABI_COMPONENT})
   if(Python_FOUND)
     execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
                     OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)

@@ -15,7 +15,7 @@ if(library_type STREQUAL "STATIC_LIBRARY")
   string(PREPEND pc_libraries "${OpenMP_CXX_FLAGS} ")
 endif()
 
-set(pc_names reactio)
+set(pc_names reactio reactio-simulation)
 if(with_fortran)
   list(APPEND pc_names reactio-fortran)
 endif()

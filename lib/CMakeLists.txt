@@ -1,6 +1,7 @@
 add_subdirectory(src)
+add_subdirectory(simulation)
 add_subdirectory(bindings)
 
-if(REACTIO_BUILD_DRIVERS)
+if(with_drivers)
   add_subdirectory(io)
 endif()

@@ -5,8 +5,9 @@ add_subdirectory(unit)
 
 add_subdirectory(solver)
 add_subdirectory(periodic)
+add_subdirectory(simulation)
 
-if(REACTIO_BUILD_DRIVERS)
+if(with_drivers)
   add_subdirectory(io)
   add_subdirectory(fuzz)
   add_subdirectory(command)

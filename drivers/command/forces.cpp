@@ -3,13 +3,13 @@
 #include <array>
 #include <cmath>
 
+#include "command/check_mpi.hpp"
 #include "command/commands.hpp"
 #include "command/files.hpp"
 #include "command/force_settings.hpp"
 #include "command/json.hpp"
 #include "reactio/io/files.hpp"
 #include "reactio/reactio.hpp"
-#include "simulation/check_mpi.hpp"
 #include "simulation/totals.hpp"
 
 namespace reactio::command {
@@ -45,8 +45,8 @@ void add_totals(MPI_Comm comm, const io::Snapshot& snapshot, ForcesSummary& summ
     magnitudes += mass * std::hypot(a[0], a[1], a[2]);
     energy += mass * (*snapshot.potential)[i] / 2;
   }
-  simulation::check_mpi("MPI_Allreduce", MPI_Allreduce(MPI_IN_PLACE, sums.data(), sums.size(),
-                                                       MPI_LONG_DOUBLE, MPI_SUM, comm));
+  check_mpi("MPI_Allreduce",
+            MPI_Allreduce(MPI_IN_PLACE, sums.data(), sums.size(), MPI_LONG_DOUBLE, MPI_SUM, comm));
   summary.net_force = magnitudes > 0 ? static_cast<double>(std::hypot(x, y, z) / magnitudes) : 0;
   summary.potential_energy = static_cast<double>(energy);
 }

@@ -2,11 +2,15 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
 #include <cstdlib>
+#include <string_view>
+#include <vector>
 
+#include "command/check_mpi.hpp"
 #include "reactio/error.hpp"
 #include "reactio/io/files.hpp"
-#include "simulation/check_mpi.hpp"
 
 namespace reactio::command {
 
@@ -23,6 +27,23 @@ LaunchedProcesses launched_processes() {
   return {};
 }
 
+bool can_skip_mpi(int argc, char** argv) {
+  constexpr std::array marks_of_launchers{
+      "PMIX_RANK",   "PMI_RANK",   "PMI_ID", "OMPI_COMM_WORLD_RANK", "SLURM_STEP_NUM_TASKS",
+      "ALPS_APP_PE", "PALS_RANKID"};
+  if (std::ranges::any_of(marks_of_launchers,
+                          [](const char* name) { return std::getenv(name) != nullptr; })) {
+    return false;
+  }
+  const std::vector<std::string_view> words(argv + std::min(argc, 1), argv + argc);
+  const auto asks_for_text = [](std::string_view word) {
+    return word == "--version" || word == "--help" || word == "-h";
+  };
+  // Further on, such a word could be an option's value.
+  return words.empty() || words[0] == "info" || asks_for_text(words[0]) ||
+         (words.size() == 2 && asks_for_text(words[1]));
+}
+
 void require_one_job(const Session& session, const LaunchedProcesses& launched) {
   if (session.ranks() == 1 && launched.count > 1) {
     throw Error(ErrorKind::bad_option,
@@ -35,7 +56,7 @@ void require_one_job(const Session& session, const LaunchedProcesses& launched) 
 
 void require_thread_support(const Session& session, int threads) {
   int provided = 0;
-  simulation::check_mpi("MPI_Query_thread", MPI_Query_thread(&provided));
+  check_mpi("MPI_Query_thread", MPI_Query_thread(&provided));
   io::collectively(session.comm(), [&] {
     if (provided < MPI_THREAD_FUNNELED && threads != 1) {
       throw Error(ErrorKind::bad_option,

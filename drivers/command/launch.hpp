@@ -16,6 +16,10 @@ struct LaunchedProcesses {
 /// Local. Call it before MPI starts, which may set such variables itself.
 LaunchedProcesses launched_processes();
 
+/// Local. Whether the command can spare the tenths of a second that MPI takes to start: no launcher
+/// is in sight, and it would only print. Work that writes files never risks an unknown launcher.
+bool can_skip_mpi(int argc, char** argv);
+
 /// Local. Throws if MPI made each of several processes a job of its own. They would all do the
 /// whole work, and write the same files.
 void require_one_job(const Session& session, const LaunchedProcesses& launched);

@@ -5,11 +5,11 @@
 #include <exception>
 #include <new>
 
+#include "command/check_mpi.hpp"
 #include "command/command_line.hpp"
 #include "command/launch.hpp"
 #include "reactio/error.hpp"
 #include "reactio/io/files.hpp"
-#include "simulation/check_mpi.hpp"
 
 namespace reactio::command {
 namespace {
@@ -93,8 +93,12 @@ int exit_status(Session& session, const LaunchedProcesses& launched, int argc, c
 }  // namespace reactio::command
 
 int main(int argc, char** argv) {
-  using reactio::simulation::check_mpi;
+  using reactio::command::check_mpi;
   const auto launched = reactio::command::launched_processes();
+  if (reactio::command::can_skip_mpi(argc, argv)) {
+    reactio::command::Session alone(MPI_COMM_NULL);
+    return reactio::command::exit_status(alone, launched, argc, argv);
+  }
   int provided = 0;
   check_mpi("MPI_Init_thread", MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided));
   reactio::command::Session session(MPI_COMM_WORLD);

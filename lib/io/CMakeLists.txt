@@ -1,9 +1,3 @@
-# Only serial calls are made, so a serial or a parallel build will do.
-find_package(HDF5 1.10 REQUIRED COMPONENTS C)
-find_package(fmt REQUIRED)
-# Only its header is needed, and not every system packages its CMake files.
-find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED CMAKE_FIND_ROOT_PATH_BOTH)
-
 # The parsers that are our own need neither MPI calls nor HDF5, so the fuzzers build them alone.
 set(parsers
   src/binary/gadget.cpp

@@ -1,9 +1,5 @@
 reactio_add_test(model_tests SOURCES models_test.cpp LIBRARIES reactio_models)
 
-reactio_add_mpi_test(simulation_tests RANKS 1 3
-  SOURCES clock_test.cpp expansion_test.cpp leapfrog_test.cpp
-  LIBRARIES reactio_models reactio_simulation)
-
 add_library(faulty_mpi MODULE faulty_mpi.cpp)
 target_link_libraries(faulty_mpi PRIVATE MPI::MPI_CXX)
 

@@ -3,6 +3,7 @@
 //   FAILING_MPI_CALL=MPI_Gatherv   That call returns an error on the last rank, as it would under
 //                                  MPI_ERRORS_RETURN.
 //   MPI_WITHOUT_THREADS=1          MPI provides only MPI_THREAD_SINGLE.
+//   MPI_CANNOT_START=1             MPI_Init_thread returns an error.
 #include <mpi.h>
 
 #include <cstdlib>
@@ -24,6 +25,9 @@ bool fails(std::string_view call) {
 #pragma GCC visibility push(default)
 
 int MPI_Init_thread(int* argc, char*** argv, int required, int* provided) {
+  if (std::getenv("MPI_CANNOT_START") != nullptr) {
+    return MPI_ERR_OTHER;
+  }
   const bool single = std::getenv("MPI_WITHOUT_THREADS") != nullptr;
   return PMPI_Init_thread(argc, argv, single ? MPI_THREAD_SINGLE : required, provided);
 }

@@ -149,7 +149,6 @@ def test_outputs_are_hit_exactly_and_the_options_repeat_the_run(box):
         ("--omega-m 0.31", 1, "Omega_m is 0.31, but the masses give 0.3,"),
         ("--units kpc,1e10Msun,km/s", 1, "the masses give 0.6122"),
         ("--omega-lambda 2.5", 1, "stops expanding"),
-        ("--redshift 1", 1, "lies before the bodies' redshift"),
         ("--softening 0", 1, "--levels 0"),
         ("--box 3000,3000,0", 2, "all three axes"),
         ("--dt 0.1", 2, "takes --max-dlna"),
@@ -197,3 +196,12 @@ def test_real_initial_conditions_are_in_the_growing_mode():
         rate = state("sim/snapshot_000.hdf5")[1]
         expected = 2 * read("sim/snapshot_000.hdf5", "Acceleration") / (3 * hubble * a)
         assert np.vdot(expected, rate) / np.vdot(rate, rate) == pytest.approx(1, abs=0.1), name
+
+
+def test_a_run_to_a_higher_redshift_goes_backwards(box):
+    reactio("run in.hdf5 -o sim --comoving --until-redshift 3.5 --output-redshifts 3.2,3.4")
+    assert [header_of(f"sim/snapshot_00{k}.hdf5")["Redshift"] for k in range(4)] == pytest.approx(
+        [3, 3.2, 3.4, 3.5]
+    )
+    assert abs(diagnostics("sim")["layzer_irvine"]).max() < 1e-2
+    assert "lies after z = 3.5" in refusal("run --resume sim --until-redshift 3")

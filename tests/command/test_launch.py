@@ -62,12 +62,23 @@ def test_a_call_that_fails_on_one_rank_ends_the_job_by_name(call):
 
 def test_no_call_of_the_command_goes_unchecked():
     checked, unchecked = 0, []
-    for folder in "command", "simulation":
-        for path in (ROOT / "drivers" / folder).rglob("*.?pp"):
-            text, count = re.subn(r'check_mpi\(\s*"(MPI_\w+)",\s*\1\(', "", path.read_text())
+    check = r'check_mpi\(\s*"(MPI_\w+)",\s*\1\(|REACTIO_CHECK_MPI\(\s*MPI_\w+\('
+    for folder in "drivers/command", "drivers/python", "lib/simulation":
+        for path in (ROOT / folder).rglob("*.?pp"):
+            text, count = re.subn(check, "", path.read_text())
             checked += count
             if path.stem != "check_mpi":
-                calls = re.findall(r"\bMPI_(?!Wtime|Abort|Datatype)[A-Z][a-z_]+(?=\()", text)
+                calls = re.findall(r"\bMPI_(?!Wtime|Abort|Datatype|Comm\()[A-Z][a-z_]+(?=\()", text)
                 unchecked += [f"{path.name}: {call}" for call in calls]
     assert checked > 0
     assert unchecked == []
+
+
+@needs_preload
+@pytest.mark.parametrize("line", ["--version", "run --help", "info in.hdf5"])
+def test_what_only_prints_starts_mpi_only_under_a_launcher(bodies, line):
+    variables = f"{PRELOAD} MPI_CANNOT_START=1"
+    alone = with_variables(variables, line)
+    assert alone.returncode == 0
+    assert "MPI_Init_thread" in with_variables(variables, MAKE).stderr
+    assert with_variables("", line, ranks=2).stdout == alone.stdout

@@ -106,7 +106,7 @@ def test_a_run_is_never_replaced_by_accident(bodies):
     before = {path: path.read_bytes() for path in Path("sim").iterdir()}
     assert "--resume" in refusal(f"{RUN} --until 1")
     assert "theta" in refusal(f"{RUN} --until 1 --overwrite --theta 7")
-    assert "before" in refusal(f"{RUN} --until -1 --overwrite")
+    assert "round-off" in refusal(f"{RUN} --until -1e300 --overwrite")
     assert "delete" in refusal("run sim/snapshot_002.hdf5 -o sim --until 1 --dt 1 --overwrite")
     assert {path: path.read_bytes() for path in Path("sim").iterdir()} == before
 

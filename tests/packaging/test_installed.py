@@ -55,6 +55,8 @@ def test_the_shared_library_exports_the_public_interface_alone(shared_prefix):
     headers = "".join(path.read_text() for path in shared_prefix.glob("include/reactio/*.h*"))
     assert "hwy" not in headers
     declared = set(re.findall(r"REACTIO_API (?!__)[^;({]*?(\w+)(?:\(| \{| :)", headers))
-    symbols = run("nm", "-DC", "--defined-only", "--format=just-symbols", library).splitlines()
+    both = library, shared_prefix / "lib/libreactio_simulation.so"
+    listing = ["nm", "-DC", "--defined-only", "--format=just-symbols"]
+    symbols = [symbol for file in both for symbol in run(*listing, file).splitlines()]
     outermost_name = r"(?:(?:typeinfo|typeinfo name|vtable) for )?(?:reactio::)?(\w+)"
     assert {re.match(outermost_name, symbol)[1] for symbol in symbols} == declared

@@ -6,7 +6,7 @@
 #include <concepts>
 #include <ranges>
 
-#include "simulation/check_mpi.hpp"
+#include "command/check_mpi.hpp"
 
 namespace reactio::command {
 namespace {
@@ -71,8 +71,7 @@ std::string checksum(MPI_Comm comm, const io::Snapshot& snapshot) {
     sum += hash_of_body(snapshot, i);
   }
   // Exclusive or would let equal bodies cancel.
-  simulation::check_mpi("MPI_Allreduce",
-                        MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, comm));
+  check_mpi("MPI_Allreduce", MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, comm));
   return fmt::format("{:016x}", sum + hash_of_header(snapshot.header));
 }
 

@@ -101,8 +101,9 @@ void offer_hubble(Completion& completion, const Arguments& arguments, const io::
   }
 }
 
-void check_matter(const Session& session, const RunSettings& settings, const io::Snapshot& input) {
-  const simulation::Expansion& expansion = *settings.comoving->frame.expansion;
+void check_matter(const Session& session, const MotionSettings& settings,
+                  const io::Snapshot& input) {
+  const Expansion& expansion = settings.comoving->expansion;
   const Options& options = settings.forces.options();
   const double critical = 3 * expansion.H0 * expansion.H0 / (8 * std::numbers::pi * options.G);
   const double density = io::summarise(session.comm(), input).total_mass / volume_of(options.box);
@@ -184,7 +185,7 @@ Arguments completed_for_comoving(Arguments arguments, const io::Snapshot& input)
   return arguments;
 }
 
-void make_comoving(Session& session, const RunSettings& settings, io::Snapshot& input) {
+void make_comoving(Session& session, const MotionSettings& settings, io::Snapshot& input) {
   const ComovingSettings& comoving = *settings.comoving;
   check_matter(session, settings, input);
   warn_of_gas(session, input.origin);
@@ -207,7 +208,7 @@ void make_comoving(Session& session, const RunSettings& settings, io::Snapshot& 
   }
 
   io::Header& header = input.header;
-  const simulation::Expansion& expansion = *comoving.frame.expansion;
+  const Expansion& expansion = comoving.expansion;
   header.time = a;
   header.cosmology = {.scale_factor = a,
                       .omega_matter = expansion.omega_matter,

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "command/arguments.hpp"
-#include "command/run/settings.hpp"
+#include "command/run/motion_settings.hpp"
 #include "command/session.hpp"
 #include "reactio/io/snapshot.hpp"
 
@@ -18,6 +18,6 @@ Arguments completed_for_comoving(Arguments arguments, const io::Snapshot& input)
 /// Collective. Checks the masses against Omega_m, turns the velocities into p = a^2 dx/dt, and
 /// gives the header the run's cosmology and GADGET's conventions. The time becomes the scale
 /// factor.
-void make_comoving(Session& session, const RunSettings& settings, io::Snapshot& input);
+void make_comoving(Session& session, const MotionSettings& settings, io::Snapshot& input);
 
 }  // namespace reactio::command

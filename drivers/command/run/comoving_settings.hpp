@@ -3,13 +3,11 @@
 
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "command/arguments.hpp"
 #include "command/session.hpp"
+#include "reactio/expansion.hpp"
 #include "reactio/options.hpp"
-#include "simulation/clock.hpp"
-#include "simulation/frame.hpp"
 
 namespace reactio::command {
 
@@ -33,6 +31,8 @@ double scale_factor_at(double redshift);
 /// The clock's reading.
 double time_at(double redshift);
 
+std::optional<double> redshift_option(const Arguments& arguments, const std::string& name);
+
 struct ComovingSettings {
   /// What the arguments leave to the input file is not to be used until they have been completed.
   explicit ComovingSettings(const Arguments& arguments);
@@ -41,19 +41,8 @@ struct ComovingSettings {
   /// Prints the background.
   void describe(const Session& session) const;
 
-  /// Throws if the run cannot go from the clock's time to its end. Warns of outputs beyond its
-  /// span.
-  void check_span(Session& session, const simulation::Clock& clock) const;
-  /// The time of the next output, or of the end.
-  [[nodiscard]] double next_stop(const simulation::Clock& clock) const;
-  /// Exactly 1 / (1 + z) at the stops.
-  [[nodiscard]] double scale_factor(double time) const;
-
-  simulation::Frame frame;
-  double hubble_parameter = 1;  ///< h, for the output alone.
-  double until_redshift = 0;
-  std::vector<double> output_redshifts;  ///< Falling.
-  double max_dlna = 0.025;
+  Expansion expansion;
+  double hubble_parameter;  ///< h, for the output alone.
   /// These two describe the input, and are set only where the user overrules it.
   std::optional<double> start_redshift;
   std::optional<VelocityConvention> velocities;

@@ -6,12 +6,12 @@
 #include <optional>
 #include <string_view>
 
+#include "command/check_mpi.hpp"
 #include "command/files.hpp"
 #include "command/run/comoving_input.hpp"
 #include "command/run/settings.hpp"
 #include "command/run/toml.hpp"
 #include "reactio/error.hpp"
-#include "simulation/check_mpi.hpp"
 
 namespace reactio::command {
 namespace {
@@ -59,7 +59,7 @@ RunConfig::RunConfig(const Session& session, Arguments command_line)
   }
   if (arguments_.has("input") && file.has("input")) {
     int replaced = same_path(*arguments_.text("input"), *file.text("input")) ? 0 : 1;
-    simulation::check_mpi("MPI_Bcast", MPI_Bcast(&replaced, 1, MPI_INT, 0, session.comm()));
+    check_mpi("MPI_Bcast", MPI_Bcast(&replaced, 1, MPI_INT, 0, session.comm()));
     for (const char* name : {"columns", "units", "redshift", "velocities"}) {
       if (replaced != 0 && file.has(name) && !arguments_.has(name)) {
         options_of_replaced_input_.emplace_back(name);

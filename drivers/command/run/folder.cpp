@@ -12,10 +12,10 @@
 #include <string_view>
 #include <system_error>
 
+#include "command/check_mpi.hpp"
 #include "command/files.hpp"
 #include "reactio/error.hpp"
 #include "reactio/io/files.hpp"
-#include "simulation/check_mpi.hpp"
 
 namespace reactio::command {
 namespace {
@@ -106,7 +106,7 @@ fs::path RunFolder::snapshot(std::int64_t number) const { return path_ / snapsho
 bool RunFolder::has_options() const {
   int found = 0;
   io::on_root(comm_, [&] { found = fs::exists(options()) ? 1 : 0; });
-  simulation::check_mpi("MPI_Bcast", MPI_Bcast(&found, 1, MPI_INT, 0, comm_));
+  check_mpi("MPI_Bcast", MPI_Bcast(&found, 1, MPI_INT, 0, comm_));
   return found != 0;
 }
 
@@ -191,7 +191,7 @@ void RunFolder::save_options(const std::string& toml) const {
   io::on_root(comm_, [&] { io::write_atomically(options(), toml, true); });
 }
 
-void RunFolder::add_row(double time, const simulation::Totals& totals, double wall_seconds,
+void RunFolder::add_row(double time, const Totals& totals, double wall_seconds,
                         const ErrorEstimate& force_error,
                         std::optional<ComovingColumns> comoving) const {
   io::on_root(comm_, [&] {

@@ -8,7 +8,7 @@
 #include <string>
 
 #include "reactio/report.hpp"
-#include "simulation/totals.hpp"
+#include "reactio/totals.hpp"
 
 namespace reactio::command {
 
@@ -45,7 +45,7 @@ class RunFolder {
   /// Drops all but the first `rows` rows and `snapshots` snapshots: what came after the checkpoint.
   void rewind(std::int64_t rows, std::int64_t snapshots, bool comoving);
   void save_options(const std::string& toml) const;
-  void add_row(double time, const simulation::Totals& totals, double wall_seconds,
+  void add_row(double time, const Totals& totals, double wall_seconds,
                const ErrorEstimate& force_error, std::optional<ComovingColumns> comoving) const;
   /// A checkpoint must not count rows that a power cut could take away.
   void flush_rows() const;

@@ -4,7 +4,7 @@
 #include <atomic>
 #include <csignal>
 
-#include "simulation/check_mpi.hpp"
+#include "command/check_mpi.hpp"
 
 namespace reactio::command {
 namespace {
@@ -45,8 +45,7 @@ NextAction JobMonitor::next_action(MPI_Comm comm, double checkpoint_seconds,
     mine = NextAction::checkpoint;
   }
   int agreed = static_cast<int>(mine);
-  simulation::check_mpi("MPI_Allreduce",
-                        MPI_Allreduce(MPI_IN_PLACE, &agreed, 1, MPI_INT, MPI_MAX, comm));
+  check_mpi("MPI_Allreduce", MPI_Allreduce(MPI_IN_PLACE, &agreed, 1, MPI_INT, MPI_MAX, comm));
   return static_cast<NextAction>(agreed);
 }
 

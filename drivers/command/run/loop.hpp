@@ -7,8 +7,7 @@
 #include "command/run/settings.hpp"
 #include "command/run/state.hpp"
 #include "command/session.hpp"
-#include "simulation/leapfrog.hpp"
-#include "simulation/totals.hpp"
+#include "simulation/integrator.hpp"
 
 namespace reactio::command {
 
@@ -35,14 +34,10 @@ class RunLoop {
   NextAction step_until_stopped();
   /// Returns whether a snapshot is due.
   bool take_step();
-  bool take_comoving_step();
   void add_row();
   void add_snapshot();
   void checkpoint();
-  void measure();
   void summarise(NextAction action) const;
-  /// In a comoving run, the Layzer-Irvine residual.
-  [[nodiscard]] double energy_error() const;
   [[nodiscard]] std::string energy_error_and_epoch() const;
   [[nodiscard]] const char* energy_remedies() const;
   [[nodiscard]] bool exceeds_energy_limit() const;
@@ -52,8 +47,8 @@ class RunLoop {
   RunState state_;
   RunFolder& folder_;
   JobMonitor& monitor_;
-  simulation::Leapfrog leapfrog_;
-  simulation::Totals totals_;
+  simulation::Integrator integrator_;
+  double way_;  ///< 1, or -1 backwards in time.
   double earlier_wall_seconds_;
   std::int64_t steps_ = 0;
   double step_seconds_ = 0;    ///< In the loop over steps, and of that

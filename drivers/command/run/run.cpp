@@ -6,6 +6,7 @@
 #include "command/run/config.hpp"
 #include "command/run/loop.hpp"
 #include "command/run/saved_options.hpp"
+#include "command/run/snapshots.hpp"
 
 namespace reactio::command {
 namespace {

@@ -8,6 +8,7 @@
 
 #include "command/files.hpp"
 #include "command/run/settings.hpp"
+#include "command/run/snapshots.hpp"
 #include "command/run/toml.hpp"
 #include "reactio/error.hpp"
 #include "reactio/io/files.hpp"
@@ -21,17 +22,6 @@ bool may_change(std::string_view name) {
                              "threads",    "vector-target",  "max-energy-error", "progress",
                              "self-check", "until-redshift", "output-redshifts"};
   return std::ranges::find(names, name) != names.end();
-}
-
-std::string text_of(const io::Attribute& attribute) {
-  if (const auto* real = std::get_if<double>(&attribute)) {
-    return fmt::format("{}", *real);
-  }
-  if (const auto* whole = std::get_if<std::int64_t>(&attribute)) {
-    return std::to_string(*whole);
-  }
-  const auto* text = std::get_if<std::string>(&attribute);
-  return text != nullptr ? *text : "";
 }
 
 Arguments saved_in(const io::Header& header) {
@@ -71,7 +61,7 @@ Arguments checked_edit(const RunFolder& folder, const std::string& text, const R
   Arguments edited = parse_toml(text, folder.options(), configurable_parameters());
   std::string names;
   try {
-    names = forbidden_changes(saved, RunSettings(edited).record());
+    names = forbidden_changes(saved, RunSettings(edited).full_record());
   } catch (const UsageError& error) {
     throw refusal(error.what());
   }
@@ -97,7 +87,7 @@ ResumedOptions resumed_options(const Session& session, const RunFolder& folder,
   }
   Arguments saved = saved_in(checkpoint);
   if (folder.has_options()) {
-    const Record record = RunSettings(saved).record();
+    const Record record = RunSettings(saved).full_record();
     // A file as we wrote it is not parsed: a path in it need not be the UTF-8 that TOML demands.
     if (const std::string text = read_options_file(session, folder.options());
         text != to_toml(record)) {
@@ -114,41 +104,6 @@ ResumedOptions resumed_options(const Session& session, const RunFolder& folder,
   }
   options.arguments.given.merge(saved.given);
   return options;
-}
-
-void warn_of_dropped_softening(Session& session, const Arguments& arguments,
-                               const io::Header& input) {
-  const auto earlier = [&](const std::string& name) {
-    const auto found = input.attributes.find(name);
-    return found != input.attributes.end() ? text_of(found->second) : "";
-  };
-  if (earlier("command") != "run" || to_number(earlier("softening")) == 0.0) {
-    return;
-  }
-  const bool comoving = arguments.flag("comoving");
-  if (comoving && input.attributes.contains("max-physical-softening") &&
-      !arguments.has("max-physical-softening")) {
-    session.warn(
-        {fmt::format("the input comes from a run with --max-physical-softening {}, but "
-                     "this run has no such cap",
-                     earlier("max-physical-softening"))});
-  }
-  if (!arguments.has("softening")) {
-    session.warn(
-        {fmt::format("the input comes from a run with --softening {} --kernel {}, but this "
-                     "run has {} softening; give those again{}",
-                     earlier("softening"), earlier("kernel"), comoving ? "the default" : "no",
-                     comoving ? "" : ", or --softening 0")});
-    return;
-  }
-  const ForceSettings now(arguments);
-  const std::string_view kernel = name(comoving ? comoving_kernel : now.options().kernel);
-  if (now.has_softening() && !arguments.has("kernel") && kernel != earlier("kernel")) {
-    session.warn(
-        {fmt::format("the input comes from a run with --kernel {}, but this run has the "
-                     "default, {}; name the one that you want",
-                     earlier("kernel"), kernel)});
-  }
 }
 
 }  // namespace reactio::command

@@ -20,8 +20,4 @@ struct ResumedOptions {
 ResumedOptions resumed_options(const Session& session, const RunFolder& folder,
                                const io::Header& checkpoint, const Arguments& command_line);
 
-/// Warns if the input is a run's snapshot, and a default now replaces that run's softening.
-void warn_of_dropped_softening(Session& session, const Arguments& arguments,
-                               const io::Header& input);
-
 }  // namespace reactio::command

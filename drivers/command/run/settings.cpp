@@ -1,14 +1,11 @@
 #include "command/run/settings.hpp"
 
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include "command/files.hpp"
 
 namespace reactio::command {
 namespace {
-
-constexpr int max_levels = 30;
 
 bool wants_bar(const Arguments& arguments) {
   const std::string style = arguments.keyword("progress").value_or("auto");
@@ -21,30 +18,12 @@ bool wants_bar(const Arguments& arguments) {
          (style == "auto" && isatty(STDOUT_FILENO) == 1 && isatty(STDERR_FILENO) == 1);
 }
 
-void refuse_other_kind_of_options(const Arguments& arguments) {
-  if (!arguments.flag("comoving")) {
-    for (const Parameter& parameter : comoving_parameters()) {
-      if (parameter.name != "comoving" && arguments.has(parameter.name)) {
-        throw UsageError("--" + parameter.name + " needs --comoving");
-      }
-    }
-    return;
-  }
-  for (const auto& [option, counterpart] : {std::pair{"until", "until-redshift"},
-                                            {"dt", "max-dlna"},
-                                            {"snapshot-every", "output-redshifts"}}) {
-    if (arguments.has(option)) {
-      throw UsageError(fmt::format("a comoving run takes --{}, not --{}", counterpart, option));
-    }
-  }
-}
-
 }  // namespace
 
 Parameters configurable_parameters() {
   const Parameters own{
       {"output", "DIR", "The folder for snapshots, diagnostics and the checkpoint", 'o'},
-      {"until", "T", "The time at which to end; the run starts at the input's time"},
+      {"until", "T", "The time at which to end; before the input's, the run goes backwards"},
       {"dt", "DT", "The full step"},
       {"levels", "L", "Give bodies their own steps, down to DT / 2^L [0; as needed if comoving]"},
       {"eta", "X", "With levels, a body's step is at most sqrt(2 eta softening / |a|) [0.025]"},
@@ -64,7 +43,7 @@ Parameters run_parameters() {
 }
 
 RunSettings::RunSettings(const Arguments& arguments)
-    : forces(arguments),
+    : MotionSettings(arguments),
       input(std::filesystem::absolute(input_path(arguments)).string()),
       snapshot_every(arguments.positive("snapshot-every")),
       checkpoint_seconds(arguments.duration("checkpoint-every").value_or(600)),
@@ -76,32 +55,18 @@ RunSettings::RunSettings(const Arguments& arguments)
       input_options[parameter.name] = *arguments.text(parameter.name);
     }
   }
-  refuse_other_kind_of_options(arguments);
-  if (arguments.flag("comoving")) {
-    comoving.emplace(arguments);
-    until = time_at(comoving->until_redshift);
-    dt = comoving->max_dlna;
+  if (comoving) {
+    until = time_at(schedule.emplace(arguments).until_redshift);
   } else {
     arguments.require("until", "--until T");
-    arguments.require("dt", "--dt DT");
     until = *arguments.number("until");
-    dt = *arguments.positive("dt");
-  }
-  rule.levels = static_cast<int>(
-      arguments.whole("levels", 0, max_levels).value_or(comoving ? max_levels : 0));
-  rule.eta = arguments.positive("eta").value_or(rule.eta);
-  if (rule.levels > 0 && !forces.has_softening() && !comoving) {
-    throw UsageError("--levels needs --softening, which sets the bodies' steps");
   }
 }
 
-Record RunSettings::record() const {
-  Record record = forces.record();
-  record.merge(Record{{"input", input},
-                      {"levels", std::int64_t{rule.levels}},
-                      {"eta", rule.eta},
-                      {"checkpoint-every", checkpoint_seconds}});
-  record.merge(comoving ? comoving->record() : Record{{"until", until}, {"dt", dt}});
+Record RunSettings::full_record() const {
+  Record record = MotionSettings::record();
+  record.merge(Record{{"input", input}, {"checkpoint-every", checkpoint_seconds}});
+  record.merge(schedule ? schedule->record() : Record{{"until", until}});
   record.insert(input_options.begin(), input_options.end());
   if (snapshot_every) {
     record["snapshot-every"] = *snapshot_every;

@@ -4,9 +4,8 @@
 #include <string>
 
 #include "command/arguments.hpp"
-#include "command/force_settings.hpp"
-#include "command/run/comoving_settings.hpp"
-#include "simulation/step_rule.hpp"
+#include "command/run/comoving_schedule.hpp"
+#include "command/run/motion_settings.hpp"
 
 namespace reactio::command {
 
@@ -14,19 +13,16 @@ namespace reactio::command {
 Parameters configurable_parameters();
 Parameters run_parameters();
 
-struct RunSettings {
+struct RunSettings : MotionSettings {
   explicit RunSettings(const Arguments& arguments);
 
-  /// The options in force, in a form that can be given again.
-  [[nodiscard]] Record record() const;
+  /// As `record`, with these options too.
+  [[nodiscard]] Record full_record() const;
 
-  ForceSettings forces;
   std::string input;
-  Record input_options;  ///< How to read it, such as --columns.
-  std::optional<ComovingSettings> comoving;
-  double until = 0;  ///< This and the next are in ln a, if the run is comoving.
-  double dt = 0;
-  simulation::StepRule rule;
+  Record input_options;                      ///< How to read it, such as --columns.
+  std::optional<ComovingSchedule> schedule;  ///< If the run is comoving,
+  double until = 0;                          ///< and then this is ln a.
   std::optional<double> snapshot_every;
   double checkpoint_seconds = 0;
   std::optional<double> max_wall_seconds;

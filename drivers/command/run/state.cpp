@@ -2,12 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
 
-#include "command/files.hpp"
 #include "command/run/checksum.hpp"
-#include "command/run/comoving_input.hpp"
+#include "command/run/snapshots.hpp"
 #include "reactio/error.hpp"
 #include "reactio/io/files.hpp"
 
@@ -20,8 +18,6 @@ constexpr const char* growth_dataset = "AccelerationGrowth";
 /// The integrator's own variables, which GADGET's conventions would round.
 constexpr const char* momentum_dataset = "ComovingMomentum";
 constexpr const char* comoving_acceleration_dataset = "ComovingAcceleration";
-/// Attributes that describe the linear theory of a box, and so stay true as it evolves.
-constexpr const char* inherited_prefix = "linear_";
 
 /// Calls `visit(attribute name, value)` for all that a checkpoint has and a snapshot has not.
 template <class State, class Visit>
@@ -63,35 +59,18 @@ std::vector<T> take_dataset(io::Snapshot& checkpoint, const std::string& name) {
   return std::get<std::vector<T>>(std::move(found->second));
 }
 
-void scale(std::vector<io::Vec3>& vectors, double factor) {
-  for (io::Vec3& v : vectors) {
-    v = {factor * v[0], factor * v[1], factor * v[2]};
-  }
-}
-
-/// GADGET has sqrt(a) dx/dt, the physical acceleration, and the comoving potential.
-void follow_gadget(const RunState& state, FileKind kind, io::Snapshot& snapshot) {
-  if (kind == FileKind::checkpoint) {
-    snapshot.extra[momentum_dataset] = snapshot.velocity;
-    snapshot.extra[comoving_acceleration_dataset] = *snapshot.acceleration;
-  }
-  scale(snapshot.velocity, std::pow(state.time(), -gadget_velocities.exponent));
-  scale(*snapshot.acceleration, std::pow(state.time(), -2));
-}
-
 /// The forces must have been adapted to the snapshot, and its velocities be the integrator's.
 RunState state_of(const Session& session, const RunSettings& settings, io::Snapshot snapshot) {
-  const double time = settings.comoving ? std::log(snapshot.header.time) : snapshot.header.time;
-  RunState state{.header = snapshot.header, .clock = {time, settings.dt, time}};
-  if (!settings.comoving) {
-    state.header.cosmology.reset();  // From here on, the time is no scale factor.
-  }
-  state.header.periodic = settings.forces.has_three_periods();
+  RunState state;
+  state.header = header_of_run(settings, snapshot.header);
+  state.time = snapshot.header.time;
+  const double reading = settings.comoving ? std::log(state.time) : state.time;
+  state.clock = {reading, settings.stepping.dt, reading};
+  auto lengths = own_softening(session, settings, snapshot);
+  state.own_softening = lengths.has_value();
 
   io::collectively(session.comm(), [&] {
     const std::size_t count = snapshot.size();
-    auto lengths = settings.forces.lengths(snapshot);
-    state.own_softening = lengths.has_value();
     simulation::Particles& particles = state.particles;
     particles.position = std::move(snapshot.position);
     particles.velocity = std::move(snapshot.velocity);
@@ -104,13 +83,6 @@ RunState state_of(const Session& session, const RunSettings& settings, io::Snaps
     for (std::size_t i = 0; i < count; ++i) {
       particles.identity[i] = {snapshot.first + i, snapshot.id[i], snapshot.type[i]};
     }
-    // Without a length of its own, a body would take every level that there is.
-    if (settings.comoving && settings.rule.levels > 0 &&
-        std::ranges::count(particles.softening, 0.0) > 0) {
-      throw Error(ErrorKind::bad_option,
-                  "--softening sets the bodies' steps, so it must be above zero for all of them; "
-                  "or pass --levels 0");
-    }
   });
   return state;
 }
@@ -118,23 +90,11 @@ RunState state_of(const Session& session, const RunSettings& settings, io::Snaps
 }  // namespace
 
 std::string RunState::epoch() const {
-  return header.cosmology ? fmt::format("z = {:.9g}", redshift())
-                          : fmt::format("t = {:.9g}", time());
+  return header.cosmology ? fmt::format("z = {:.9g}", redshift()) : fmt::format("t = {:.9g}", time);
 }
 
 RunState state_from_input(Session& session, RunSettings& settings, io::Snapshot snapshot) {
-  if (snapshot.origin.bodies == 0) {
-    throw bad_file(snapshot.origin, "has no bodies to move");
-  }
-  if (!snapshot.origin.has_velocities) {
-    session.warn({"the input lacks velocities; bodies without one start at rest"});
-  }
-  settings.forces.adapt_to(session, snapshot);
-  if (settings.comoving) {
-    make_comoving(session, settings, snapshot);
-  } else if (snapshot.header.cosmology && settings.forces.is_periodic()) {
-    session.warn({"this cosmological box does not expand without --comoving"});
-  }
+  prepare_input(session, settings, snapshot);
   return state_of(session, settings, std::move(snapshot));
 }
 
@@ -169,7 +129,6 @@ RunState state_from_checkpoint(Session& session, RunSettings& settings, io::Snap
     if (!checkpoint.header.cosmology) {
       throw bad_file(origin, "is not a checkpoint of a comoving run: it lacks the cosmology");
     }
-    checkpoint.header.cosmology->scale_factor = checkpoint.header.time;  // 1 / (1 + z) is rounded.
     checkpoint.velocity = take_dataset<io::Vec3>(checkpoint, momentum_dataset);
     checkpoint.acceleration = take_dataset<io::Vec3>(checkpoint, comoving_acceleration_dataset);
   }
@@ -183,14 +142,7 @@ RunState state_from_checkpoint(Session& session, RunSettings& settings, io::Snap
 
 void write_state(const Session& session, const RunSettings& settings, const RunState& state,
                  FileKind kind, const std::filesystem::path& path) {
-  io::Snapshot snapshot{.header = state.header};
-  snapshot.header.time = state.time();
-  stamp(snapshot.header, "run", settings.record());
-  for (const auto& attribute : state.header.attributes) {
-    if (settings.comoving && attribute.first.starts_with(inherited_prefix)) {
-      snapshot.header.attributes.insert(attribute);
-    }
-  }
+  io::Snapshot snapshot{.header = header_at(state.time, state.header, settings.full_record())};
   if (kind == FileKind::checkpoint) {
     auto& attributes = snapshot.header.attributes;
     attributes["checkpoint_version"] = checkpoint_version;
@@ -209,7 +161,11 @@ void write_state(const Session& session, const RunSettings& settings, const RunS
       snapshot.extra[growth_dataset] = particles.growth;
     }
     if (settings.comoving) {
-      follow_gadget(state, kind, snapshot);
+      if (kind == FileKind::checkpoint) {
+        snapshot.extra[momentum_dataset] = particles.velocity;
+        snapshot.extra[comoving_acceleration_dataset] = particles.acceleration;
+      }
+      follow_gadget(snapshot);
     }
     if (settings.forces.softening_from_file()) {
       snapshot.softening = particles.softening;

@@ -9,30 +9,18 @@
 #include "command/run/settings.hpp"
 #include "command/session.hpp"
 #include "reactio/io/snapshot.hpp"
-#include "simulation/clock.hpp"
-#include "simulation/layzer_irvine.hpp"
-#include "simulation/particles.hpp"
+#include "simulation/integrator.hpp"
 
 namespace reactio::command {
 
-struct RunState {
-  io::Header header{};  ///< Has a cosmology, with the present scale factor, if the run is comoving.
-  simulation::Particles particles{};
-  bool own_softening = false;  ///< The bodies do not share one length.
-  simulation::Clock clock{};
+struct RunState : simulation::State {
+  io::Header header{};  ///< Has a cosmology if the run is comoving. Its time is that of the input.
   std::int64_t rows = 0;       ///< In diagnostics.csv, so far.
   std::int64_t snapshots = 0;  ///< Written so far.
   double snapshot_time = 0;    ///< Of the last one.
   double wall_seconds = 0;     ///< Over all restarts, up to the last row.
-  double initial_energy = 0;
-  simulation::Vec3 initial_momentum{};
-  simulation::LayzerIrvine layzer_irvine{};  ///< If the run is comoving.
 
-  /// As files give it: the scale factor, if the run is comoving.
-  [[nodiscard]] double time() const {
-    return header.cosmology ? header.cosmology->scale_factor : clock.now;
-  }
-  [[nodiscard]] double redshift() const { return 1 / time() - 1; }
+  [[nodiscard]] double redshift() const { return 1 / time - 1; }
   /// As in "t = 2.5" or "z = 3".
   [[nodiscard]] std::string epoch() const;
 };

@@ -51,34 +51,21 @@ Agreement::~Agreement() {
   }
 }
 
-void Agreement::settle(const std::optional<Error>& mine) const {
+MPI_Comm Agreement::communicator() const {
   if (!comm_) {
-    if (mine) {
-      throw Error(*mine);
-    }
-    return;
+    return MPI_COMM_NULL;
   }
   require_mpi();
-  int rank = 0;
-  int ranks = 0;
-  REACTIO_CHECK_MPI(MPI_Comm_rank(*comm_, &rank));
-  REACTIO_CHECK_MPI(MPI_Comm_size(*comm_, &ranks));
-  int culprit = mine ? rank : ranks;
-  REACTIO_CHECK_MPI(MPI_Allreduce(MPI_IN_PLACE, &culprit, 1, MPI_INT, MPI_MIN, *comm_));
-  if (culprit == ranks) {
-    return;
-  }
+  return *comm_;
+}
 
-  std::string message = mine ? mine->what() : "";
-  std::array header{mine ? static_cast<int>(mine->kind()) : 0, static_cast<int>(message.size())};
-  REACTIO_CHECK_MPI(MPI_Bcast(header.data(), 2, MPI_INT, culprit, *comm_));
-  const auto [kind, length] = header;
-  message.resize(static_cast<std::size_t>(length));
-  REACTIO_CHECK_MPI(MPI_Bcast(message.data(), length, MPI_CHAR, culprit, *comm_));
-  if (ranks > 1) {
-    message += " (on rank " + std::to_string(culprit) + ")";
+void Agreement::settle(const std::optional<Error>& mine) const {
+  if (comm_) {
+    require_mpi();
   }
-  throw Error(static_cast<ErrorKind>(kind), message);
+  if (const auto failure = comm_ ? detail::first_failure(*comm_, mine) : mine) {
+    throw Error(*failure);
+  }
 }
 
 bool Agreement::is_unanimous(std::optional<std::uint32_t> vote) const {

@@ -27,6 +27,8 @@ class Agreement {
   ~Agreement();
 
   [[nodiscard]] bool has_communicator() const { return comm_.has_value(); }
+  /// The duplicate, or MPI_COMM_NULL. Throws if MPI has ended.
+  [[nodiscard]] MPI_Comm communicator() const;
 
   /// Collective. If any rank has an error, throws the lowest such rank's on all.
   void settle(const std::optional<Error>& mine) const;

@@ -1,4 +1,9 @@
-nanobind_add_module(reactio_python NB_SUPPRESS_WARNINGS core.cpp ../common/agreement.cpp)
+# For the stable ABI, nanobind's own run-time code comes from the package nanobind-backend.
+set(abi "")
+if(SKBUILD_SABI_VERSION)
+  set(abi BACKEND_MODULE nanobind_backend)
+endif()
+nanobind_add_module(reactio_python NB_SUPPRESS_WARNINGS ${abi} core.cpp ../common/agreement.cpp)
 target_include_directories(reactio_python PRIVATE ${binding_headers})
 target_link_libraries(reactio_python PRIVATE reactio::reactio)
 

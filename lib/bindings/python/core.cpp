@@ -1,4 +1,4 @@
-// The compiled part of the Python package. reactio/_solver.py is its only caller, and has checked
+// The compiled part of the Python package. The package is its only caller, and has checked
 // the shape and type of every array.
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/array.h>
@@ -14,12 +14,16 @@
 
 #include "common/agreement.hpp"
 #include "python/interruptible.hpp"
+#include "python/parts.hpp"
+#include "python/text.hpp"
 #include "reactio/reactio.hpp"
 
 namespace nb = nanobind;
 
 namespace reactio::bindings {
 namespace {
+
+using BoundSolver = Interruptible<Solver>;
 
 /// Views of the arrays in an object's attributes, pinned for as long as this lives. The buffer
 /// protocol, unlike DLPack, has strides in bytes, which the fields of a packed record array need.
@@ -124,32 +128,18 @@ nb::object result_class(const char* name) {
   return nb::module_::import_("reactio._results").attr(name);
 }
 
-nb::object to_python(const ErrorEstimate& error) {
+nb::object estimate_to_python(const ErrorEstimate& error) {
   return result_class("ErrorEstimate")(error.samples, error.mean, error.percentile_99, error.worst);
-}
-
-/// The arguments follow the order of the members in reactio/_results.py.
-nb::object to_python(const Report& report) {
-  const Phases& time = report.phases;
-  const Interactions& count = report.interactions;
-  return result_class("Report")(
-      report.bodies, report.ranks, report.threads, report.vector_target, report.order,
-      name(report.precision), report.seconds,
-      result_class("Phases")(time.partition, time.build, time.estimate, time.exchange,
-                             time.interact, time.collect, time.deliver),
-      result_class("Interactions")(count.cell_cell, count.cell_body, count.body_body),
-      report.coincident_bodies, report.imbalance, report.bodies_moved, report.bytes_sent,
-      report.peak_bytes, report.warnings, to_python(report.self_check));
 }
 
 void translate_error(const std::exception_ptr& thrown, void* /*payload*/) {
   try {
     std::rethrow_exception(thrown);
   } catch (const Error& error) {
-    PyErr_SetString(error.kind() == ErrorKind::out_of_memory ? PyExc_MemoryError
+    PyErr_SetObject(error.kind() == ErrorKind::out_of_memory ? PyExc_MemoryError
                     : error.kind() == ErrorKind::internal    ? PyExc_RuntimeError
                                                              : PyExc_ValueError,
-                    error.what());
+                    to_str(error.what()).ptr());
   }
 }
 
@@ -179,14 +169,14 @@ void bind_solver(nb::module_& module) {
     new (self) Options(to_options(given));
   });
 
-  nb::class_<Interruptible>(module, "Solver")
+  nb::class_<BoundSolver>(module, "Solver")
       .def("__init__",
-           [](Interruptible* self, const Agreement& ranks, const Options& options) {
+           [](BoundSolver* self, const Agreement& ranks, const Options& options) {
              const nb::gil_scoped_release released;
-             new (self) Interruptible(ranks.make_solver(options), !ranks.has_communicator());
+             new (self) BoundSolver(ranks.make_solver(options), !ranks.has_communicator());
            })
       .def("compute",
-           [](Interruptible& self, nb::handle inputs, nb::handle outputs) {
+           [](BoundSolver& self, nb::handle inputs, nb::handle outputs) {
              Pinned pinned;
              const Bodies bodies = pinned.bodies(inputs);
              const Fields fields = pinned.fields(outputs);
@@ -195,13 +185,13 @@ void bind_solver(nb::module_& module) {
            })
       .def(
           "set_sources",
-          [](Interruptible& self, nb::handle inputs) {
+          [](BoundSolver& self, nb::handle inputs) {
             Pinned pinned;
             const Bodies sources = pinned.bodies(inputs);
             return to_python(self.run([&](Solver& solver) { return solver.set_sources(sources); }));
           })
       .def("field_at",
-           [](Interruptible& self, nb::handle inputs, nb::handle outputs) {
+           [](BoundSolver& self, nb::handle inputs, nb::handle outputs) {
              Pinned pinned;
              const Bodies massless = pinned.bodies(inputs);
              const Points points{massless.count, massless.position, massless.softening};
@@ -209,25 +199,59 @@ void bind_solver(nb::module_& module) {
              return to_python(
                  self.run([&](Solver& solver) { return solver.field_at(points, fields); }));
            })
-      .def(
-          "check",
-          [](Interruptible& self, nb::handle inputs, nb::handle acceleration, std::size_t samples) {
-            Pinned pinned;
-            const Bodies bodies = pinned.bodies(inputs);
-            const Vectors computed = pinned.reals<3, false>(acceleration);
-            return to_python(
-                self.run([&](Solver& solver) { return solver.check(bodies, computed, samples); }));
-          })
+      .def("check",
+           [](BoundSolver& self, nb::handle inputs, nb::handle acceleration, std::size_t samples) {
+             Pinned pinned;
+             const Bodies bodies = pinned.bodies(inputs);
+             const Vectors computed = pinned.reals<3, false>(acceleration);
+             return estimate_to_python(
+                 self.run([&](Solver& solver) { return solver.check(bodies, computed, samples); }));
+           })
       .def("owners",
-           [](Interruptible& self) {
+           [](BoundSolver& self) {
              const auto owners = self.run([](Solver& solver) { return solver.owners(); });
              return nb::bytearray(owners.data(), owners.size_bytes());
            })
-      .def("forget",
-           [](Interruptible& self) { self.run([](Solver& solver) { solver.forget(); }); });
+      .def("forget", [](BoundSolver& self) { self.run([](Solver& solver) { solver.forget(); }); });
+}
+
+/// mpi4py shows a handle as this number. In Open MPI it is an address, and elsewhere a constant.
+std::uintptr_t handle_of_world() {
+  return []<class Handle>(Handle world) {
+    if constexpr (std::is_pointer_v<Handle>) {
+      return reinterpret_cast<std::uintptr_t>(world);
+    } else {
+      return static_cast<std::uintptr_t>(world);
+    }
+  }(MPI_COMM_WORLD);
+}
+
+const char* mpi_family() {
+#if defined(OPEN_MPI)
+  return "Open MPI";
+#elif defined(MPICH)
+  return "MPICH";
+#else
+  return "MPI";
+#endif
 }
 
 }  // namespace
+
+/// The arguments follow the order of the members in reactio/_results.py.
+nb::object to_python(const Report& report) {
+  const Phases& time = report.phases;
+  const Interactions& count = report.interactions;
+  return result_class("Report")(
+      report.bodies, report.ranks, report.threads, report.vector_target, report.order,
+      name(report.precision), report.seconds,
+      result_class("Phases")(time.partition, time.build, time.estimate, time.exchange,
+                             time.interact, time.collect, time.deliver),
+      result_class("Interactions")(count.cell_cell, count.cell_body, count.body_body),
+      report.coincident_bodies, report.imbalance, report.bodies_moved, report.bytes_sent,
+      report.peak_bytes, report.warnings, estimate_to_python(report.self_check));
+}
+
 }  // namespace reactio::bindings
 
 NB_MODULE(_core, module) {
@@ -238,4 +262,10 @@ NB_MODULE(_core, module) {
   reactio::bindings::bind_solver(module);
   module.def("vector_targets", &reactio::vector_targets);
   module.def("version", &reactio::version);
+  module.def("handle_of_world", &reactio::bindings::handle_of_world);
+  module.def("mpi_family", &reactio::bindings::mpi_family);
+#ifdef REACTIO_WITH_DRIVERS
+  reactio::bindings::bind_snapshots(module);
+  reactio::bindings::bind_simulation(module);
+#endif
 }

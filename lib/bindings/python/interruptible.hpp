@@ -13,27 +13,29 @@
 
 namespace reactio::bindings {
 
+/// Of a `Solver` or a `Simulation`.
+template <class Worker>
 class Interruptible {
  public:
   /// With a communicator, signals wait: one rank cannot leave a collective call.
-  Interruptible(Solver solver, bool heeds_signals)
-      : solver_(std::move(solver)), heeds_signals_(heeds_signals) {}
+  Interruptible(Worker worker, bool heeds_signals)
+      : worker_(std::move(worker)), heeds_signals_(heeds_signals) {}
 
-  /// Returns call(solver), made without the GIL, or throws what a signal handler raised.
+  /// Returns call(worker), made without the GIL, or throws what a signal handler raised.
   template <class Call>
   auto run(const Call& call) {
     if (in_handler_) {
       throw Error(ErrorKind::bad_input, "a signal handler cannot use a solver that is at work");
     }
-    solver_.interrupt_when({});
+    worker_.interrupt_when({});
     if (heeds_signals_ && on_main_thread()) {
       std::fegetenv(&python_mode_);
       next_look_ = Clock::now() + interval;
-      solver_.interrupt_when([this] { return handler_raised(); });
+      worker_.interrupt_when([this] { return handler_raised(); });
     }
     try {
       const nanobind::gil_scoped_release released;
-      return call(solver_);
+      return call(worker_);
     } catch (...) {
       if (raised_) {
         std::rethrow_exception(std::exchange(raised_, nullptr));
@@ -41,6 +43,8 @@ class Interruptible {
       throw;
     }
   }
+
+  [[nodiscard]] const Worker& worker() const { return worker_; }
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -69,7 +73,7 @@ class Interruptible {
     return raised_ != nullptr;
   }
 
-  Solver solver_;
+  Worker worker_;
   bool heeds_signals_;
   bool in_handler_ = false;
   std::fenv_t python_mode_{};

@@ -8,6 +8,8 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <optional>
+#include <string>
 
 #include "reactio/error.hpp"
 
@@ -56,6 +58,30 @@ inline MPI_Comm duplicate_communicator(MPI_Comm comm) {
   REACTIO_CHECK_MPI(MPI_Comm_dup(comm, &duplicate));
   REACTIO_CHECK_MPI(MPI_Comm_set_errhandler(duplicate, MPI_ERRORS_RETURN));
   return duplicate;
+}
+
+/// Collective. The failure of the lowest rank that has one.
+inline std::optional<Error> first_failure(MPI_Comm comm, const std::optional<Error>& mine) {
+  int rank = 0;
+  int ranks = 0;
+  REACTIO_CHECK_MPI(MPI_Comm_rank(comm, &rank));
+  REACTIO_CHECK_MPI(MPI_Comm_size(comm, &ranks));
+  int culprit = mine ? rank : ranks;
+  REACTIO_CHECK_MPI(MPI_Allreduce(MPI_IN_PLACE, &culprit, 1, MPI_INT, MPI_MIN, comm));
+  if (culprit == ranks) {
+    return std::nullopt;
+  }
+
+  std::string message = mine ? mine->what() : "";
+  std::array header{mine ? static_cast<int>(mine->kind()) : 0, static_cast<int>(message.size())};
+  REACTIO_CHECK_MPI(MPI_Bcast(header.data(), 2, MPI_INT, culprit, comm));
+  const auto [kind, length] = header;
+  message.resize(static_cast<std::size_t>(length));
+  REACTIO_CHECK_MPI(MPI_Bcast(message.data(), length, MPI_CHAR, culprit, comm));
+  if (ranks > 1) {
+    message += " (on rank " + std::to_string(culprit) + ")";
+  }
+  return Error(static_cast<ErrorKind>(kind), message);
 }
 
 }  // namespace reactio::detail

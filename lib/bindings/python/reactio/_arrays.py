@@ -91,6 +91,11 @@ def accelerations(name: str, given: ArrayLike, count: int) -> Reals:
     return array
 
 
+def in_own_unit(name: str, given: ArrayLike) -> Reals:
+    """Of any shape."""
+    return _reals(name, given, Scale(unit_of(given), "its first entry"))
+
+
 def _vectors(name: str, given: ArrayLike, scale: Scale | None = None) -> Reals:
     array = _reals(name, given, scale)
     if array.shape == (0,):

@@ -1,28 +1,28 @@
 """The solver, and the one-call form of it."""
 
-import sys
 import threading
-import warnings
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Protocol, runtime_checkable
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from reactio import _arrays, _core, _units
+from reactio import _arrays, _core, _measure, _units
 from reactio._arrays import Reals, Wanted
+from reactio._header import Header
+from reactio._messages import warn
+from reactio._ranks import Communicator, agreement, on_all_ranks, require_same
 from reactio._results import ErrorEstimate, Fields, Report
 
 
-@runtime_checkable
-class Communicator(Protocol):
-    """What is needed of an mpi4py communicator."""
+class _Default(float):
+    """Tells a G that was left out from one that was given as 1."""
 
-    def py2f(self) -> int: ...
-    def Get_rank(self) -> int: ...
+
+_DEFAULT_G = _Default(1.0)
+_ADVICE_ON_G = "; give its value in the units of pos and mass, or pass G=None to forces"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,11 +59,9 @@ class Solver:
     """
 
     def __init__(self, comm: Communicator | None = None, **options: Any) -> None:
-        if comm is not None and not isinstance(comm, Communicator):
-            raise ValueError(f"comm must be an mpi4py communicator, not {type(comm).__name__}")
         self._lock = threading.RLock()  # Calls release the GIL, so threads could overlap.
-        ranks = _core.Agreement(None if comm is None else comm.py2f())
-        with _on_all_ranks(ranks):
+        ranks = agreement(comm)
+        with on_all_ranks(ranks):
             self._options = Options(**options)
             self._plain_options = _without_units(self._options)
             translated = _core.Options(self._plain_options)
@@ -94,13 +92,13 @@ class Solver:
         |a|. Each output is True for a new array, False for none, or the array to write to.
         """
         with self._open() as (_, ranks):
-            with _on_all_ranks(ranks):
+            with on_all_ranks(ranks):
                 lengths = self._lengths(softening)
                 bodies = _arrays.inputs(pos, mass, lengths, active, previous_acceleration)
                 fields = _arrays.outputs(len(bodies.position), acceleration, potential, tidal)
             report = _announce(self._solver_for(bodies).compute(bodies, fields))
         if count := report.coincident_bodies:
-            _warn(f"{count} bodies share a position, and exert nothing on each other there")
+            warn(f"{count} bodies share a position, and exert nothing on each other there")
         return Fields(*fields, report)
 
     def set_sources(
@@ -108,7 +106,7 @@ class Solver:
     ) -> Report:
         """Builds a tree over a copy of these bodies, for any number of `field_at` calls."""
         with self._open() as (_, ranks):
-            with _on_all_ranks(ranks):
+            with on_all_ranks(ranks):
                 sources = _arrays.inputs(pos, mass, self._lengths(softening))
             report = self._solver_for(sources, keep_sources=False).set_sources(sources)
             self._sources_unit = sources.length_unit
@@ -125,7 +123,7 @@ class Solver:
     ) -> Fields:
         """The field of the sources at this rank's points. The arguments are as for `compute`."""
         with self._open() as (solver, ranks):
-            with _on_all_ranks(ranks):
+            with on_all_ranks(ranks):
                 points = _arrays.points(pos, self._lengths(softening), self._sources_unit)
                 fields = _arrays.outputs(len(points.position), acceleration, potential, tidal)
             return Fields(*fields, _announce(solver.field_at(points, fields)))
@@ -142,7 +140,7 @@ class Solver:
     ) -> ErrorEstimate:
         """Compares `acceleration` with direct sums on `samples` of the (active) bodies."""
         with self._open() as (_, ranks):
-            with _on_all_ranks(ranks):
+            with on_all_ranks(ranks):
                 bodies = _arrays.inputs(pos, mass, self._lengths(softening), active)
                 computed = _arrays.accelerations("acceleration", acceleration, len(bodies.position))
                 if not isinstance(samples, int | np.integer) or not 0 <= samples < 2**63:
@@ -182,7 +180,7 @@ class Solver:
             _require_same_units(ranks, bodies)
             if _units.unit_of(self._options.box) is None:
                 return solver
-            with _on_all_ranks(ranks):
+            with on_all_ranks(ranks):
                 box = _arrays.periods(self._options.box, bodies.length_unit)
             if box == self._plain_options.box:
                 return solver
@@ -206,7 +204,7 @@ def forces(
     mass: ArrayLike,
     softening: ArrayLike = 0.0,
     tolerance: float = 1e-3,
-    G: float = 1.0,
+    G: float | None = _DEFAULT_G,
     *,
     comm: Communicator | None = None,
     **options: Any,
@@ -216,8 +214,16 @@ def forces(
     `pos` has the shape (N, 3). `mass` and `softening` (Plummer-equivalent) are one number or N.
     99% of the accelerations have a relative error below `tolerance`. With an mpi4py `comm` the call
     is collective, and each rank passes its own bodies. Further keywords are those of `Options`.
-    Lengths with a unit are converted to that of `pos`. G and the results are plain numbers.
+    Lengths with a unit are converted to that of `pos`. With G=None, G follows from the units of
+    `pos` and `mass`, and the results are quantities. Otherwise they are plain numbers.
     """
+    measure = _measure.Measure(Header())
+    if G is None:
+        with on_all_ranks(agreement(comm)):
+            units, shown = _measure.units_of_bodies(pos, mass, None)
+        G, measure = units.G, _measure.Measure(Header(units=units), shown)
+    elif G is _DEFAULT_G and _units.unit_of(mass) is not None and _units.unit_of(pos) is not None:
+        warn("pos and mass have units, but G is 1; pass G=None for Newton's constant, or G=1")
     # One length for all takes the solver's cheaper path.
     if isinstance(softening, int | float | np.number):
         options["softening"], lengths = softening, None
@@ -226,28 +232,16 @@ def forces(
     with Solver(comm, tolerance=tolerance, G=G, **options) as solver:
         fields = solver.compute(pos, mass, lengths)
     assert fields.acceleration is not None and fields.potential is not None
-    return fields.acceleration, fields.potential
-
-
-@contextmanager
-def _on_all_ranks(ranks: _core.Agreement) -> Iterator[None]:
-    """Makes a failure in the block on any rank a failure on all, so that none is left waiting."""
-    try:
-        yield
-    except Exception as error:
-        problem = str(error).encode(errors="backslashreplace").decode()
-        try:
-            ranks.settle(problem, isinstance(error, MemoryError))
-        except Exception as agreed:
-            raise agreed from None
-    else:
-        ranks.settle(None, False)
+    return (
+        measure.shown(fields.acceleration, _measure.ACCELERATION),
+        measure.shown(fields.potential, _measure.POTENTIAL),
+    )
 
 
 def _without_units(options: Options) -> Options:
     for name, value in vars(options).items():
         if name not in ("softening", "box"):
-            advice = "; give its value in the units of pos and mass" if name == "G" else ""
+            advice = _ADVICE_ON_G if name == "G" else ""
             _units.require_plain(f"option {name}", value, advice)
     options = replace(options, box=_arrays.periods(options.box, _units.unit_of(options.box)))
     if _units.unit_of(options.softening) is None:
@@ -259,20 +253,11 @@ def _without_units(options: Options) -> Options:
 
 def _require_same_units(ranks: _core.Agreement, bodies: _arrays.Inputs) -> None:
     """Collective. Plain numbers go with any unit."""
-    for name, unit in ("pos", bodies.length_unit), ("mass", bodies.mass_unit):
-        if not ranks.is_unanimous(None if unit is None else zlib.crc32(str(unit).encode())):
-            raise ValueError(f"the unit of {name} differs between ranks")
+    require_same(ranks, "the unit of pos", bodies.length_unit)
+    require_same(ranks, "the unit of mass", bodies.mass_unit)
 
 
 def _announce(report: Report) -> Report:
     for message in report.warnings:
-        _warn(message)
+        warn(message)
     return report
-
-
-def _warn(message: str) -> None:
-    """Names the caller's line: Python shows a warning only once for each."""
-    frame, level = sys._getframe(), 1
-    while frame.f_globals is globals() and frame.f_back is not None:
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, RuntimeWarning, stacklevel=level)

@@ -52,8 +52,8 @@ def numbers_in(scale: Scale, name: str, given: Any) -> Any:
     problem = f"{name} is in {unit}, which cannot be converted to the unit of {scale.owner}"
     if scale.unit is None:
         raise ValueError(f"{problem}: there is none. Give both a unit, or neither")
-    if _package(unit) != _package(scale.unit):
-        raise ValueError(f"{problem}, {scale.unit}: one is {_package(unit)}'s, and the other not")
+    if package_of(unit) != package_of(scale.unit):
+        raise ValueError(f"{problem}, {scale.unit}: one is {package_of(unit)}'s, and the other not")
     try:
         if given is unit:
             return unit.ratio(scale.unit)
@@ -66,7 +66,7 @@ def numbers_in(scale: Scale, name: str, given: Any) -> Any:
 
 
 def _own_unit(given: Any) -> Any:
-    if _package(given) == "pynbody" and hasattr(given, "ratio"):
+    if package_of(given) == "pynbody" and hasattr(given, "ratio"):
         return given  # There, 10 * units.pc is a unit and no array.
     unit = getattr(given, "unit", None)
     if unit is None:
@@ -74,7 +74,7 @@ def _own_unit(given: Any) -> Any:
     return None if unit is None or str(unit) in _NO_UNIT else unit
 
 
-def _package(thing: object) -> str:
+def package_of(thing: object) -> str:
     return type(thing).__module__.partition(".")[0]
 
 

@@ -19,7 +19,7 @@ from reactio._power import PowerSpectrum, default_mesh, measure_power
 try:
     from matplotlib.figure import Figure
 
-    from reactio._snapshots import Snapshot, read_snapshot
+    from reactio._plot_input import Snapshot, read_snapshot
 except ImportError as missing:
     raise ImportError("reactio.plot needs: pip install matplotlib h5py") from missing
 
