@@ -98,3 +98,16 @@ tour_command() (
   cmp "$out/snapshot.csv" "$out/copy.csv"
   "${reactio[@]}" run --resume "$out/run" --until 1
 )
+
+# Needs root, and `tests` to have run once.
+stage_wheel() {
+  local root=$PWD/build-wheel/root
+  ./bootstrap wheel
+  install_packages debootstrap
+  if [[ ! -f $root/complete ]]; then
+    rm -rf "$root"
+    debootstrap --variant=minbase --include=python3-venv bookworm "$root" >/dev/null
+    touch "$root/complete"
+  fi
+  REACTIO_BARE_ROOT=$root .venv/bin/python -m pytest -q -p no:cacheprovider tests/wheel
+}

@@ -37,15 +37,15 @@ def cmake_build(source, build, *options):
     return build
 
 
-def compile_with_pkg_config(source, prefix, program):
+def compile_with_pkg_config(source, prefix, program, *more):
     compiler, package = {
-        ".cpp": (["mpicxx", "-std=c++20", "-DOMPI_SKIP_MPICXX"], "reactio"),
+        ".cpp": (["mpicxx", "-std=c++20", "-DOMPI_SKIP_MPICXX"], "reactio-simulation"),
         ".c": (["mpicc", "-std=c99", "-pedantic"], "reactio"),
         ".f90": (["mpifort", "-std=f2018"], "reactio-fortran"),
     }[source.suffix]
     flags = run(
         "pkg-config", "--cflags", "--libs", package, PKG_CONFIG_PATH=prefix / "lib/pkgconfig"
     )
-    link = [*shlex.split(flags), "-lm", f"-Wl,-rpath,{prefix}/lib"]
+    link = [*more, *shlex.split(flags), "-lm", f"-Wl,-rpath,{prefix}/lib"]
     run(*compiler, "-Wall", "-Werror", source, "-o", program, *link, cwd=program.parent)
     return program

@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import mul
 from typing import Any, NamedTuple
 
@@ -148,6 +148,7 @@ def _cgs_of(name: str, given: Any, dimension: Dimension) -> float:
         raise ValueError(f"{name} cannot be in {unit}: {error}") from error
 
 
+@lru_cache(typed=True)  # An external field asks on every step, and the packages are slow.
 def _cgs_of_unit(unit: Any, dimension: Dimension, **context: float) -> float:
     length, mass, velocity = dimension
     powers = {"cm": length + velocity, "g": mass, "s": -velocity}
