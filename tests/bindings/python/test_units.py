@@ -26,7 +26,10 @@ def solver(**options):
 @pytest.mark.parametrize("length", [10, [10, 10]])
 def test_softening_is_converted_to_the_unit_of_the_positions(quantity, length):
     softening = quantity(length, "pc")
-    acc, _ = reactio.forces(quantity(PAIR, "kpc"), quantity(1, "kg"), softening, method="direct")
+    with pytest.warns(RuntimeWarning, match="but G is 1"):
+        acc, _ = reactio.forces(
+            quantity(PAIR, "kpc"), quantity(1, "kg"), softening, method="direct"
+        )
     assert type(acc) is np.ndarray and acc[0, 0] == pytest.approx(PULL)
     assert np.all(np.asarray(softening) == 10)
 
