@@ -35,7 +35,9 @@ settings=(
   # No send is buffered: SimGrid searches one list of all such sends for each of them.
   smpi/send-is-detached-thresh:0
 )
-# All ranks share one heap, whose page tables would outgrow any cache.
-export GLIBC_TUNABLES=${GLIBC_TUNABLES-glibc.malloc.hugetlb=1}
+# All ranks share one heap. Its page tables would outgrow any cache, and if it shrank after each
+# call, one rank would pay for the pages that all have given back.
+heap=(hugetlb=1 trim_threshold=$((1 << 40)) mmap_threshold=$((1 << 25)))
+export GLIBC_TUNABLES=${GLIBC_TUNABLES-$(IFS=: && echo "${heap[*]/#/glibc.malloc.}")}
 smpirun -np "$1" -platform "$folder/cluster.xml" -hostfile "$folder/hosts" -no-privatize \
   --log=root.thres:warning "${settings[@]/#/--cfg=}" "${@:2}"

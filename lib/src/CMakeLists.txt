@@ -42,6 +42,7 @@ add_library(reactio_internal OBJECT
   periodic/long_range.cpp
   periodic/pilot.cpp
   periodic/rough_field.cpp
+  periodic/top_moments.cpp
   solver.cpp
   support/fork.cpp
   tree/builder.cpp

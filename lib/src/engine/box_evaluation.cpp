@@ -68,9 +68,9 @@ bool BoxEvaluation<Real>::estimate(Settings& settings, bool wants_potential) {
 
 template <class Real>
 void BoxEvaluation<Real>::estimate_roughly(const Settings& settings) {
-  log_.deferred.attempt([&] {
-    estimates_ = estimate_patches(context_.team, settings.box, trees_, *trees_.long_range);
-  });
+  expand_sources(settings, rough_accuracy, /*as_points=*/true);
+  log_.deferred.attempt(
+      [&] { estimates_ = estimate_patches(context_.team, trees_, *trees_.long_range); });
   log_.charge(&Phases::estimate);
 }
 
@@ -200,16 +200,17 @@ void BoxEvaluation<Real>::set_least_accelerations(double in_doubt) {
 }
 
 template <class Real>
-void BoxEvaluation<Real>::expand_sources(const Settings& settings, LongRange::Accuracy accuracy) {
+void BoxEvaluation<Real>::expand_sources(const Settings& settings, LongRange::Accuracy accuracy,
+                                         bool as_points) {
   LongRange& long_range = *trees_.long_range;
-  log_.deferred.attempt([&] { long_range.start(settings.box, trees_, accuracy); });
-  context_.comm.agree(log_.deferred);  // All ranks must know the width.
-  const Forest<Real>& forest = trees_.sources.forest;
-  const std::span<const double> moments =
-      sources_.gather(long_range.patch_width(), log_, [&](std::size_t p, double* numbers) {
-        long_range.expand_patch(forest, forest.patches[p].root, numbers);
-      });
-  log_.deferred.attempt([&] { long_range.sum_moments(context_.team, moments); });
+  log_.deferred.attempt([&] {
+    long_range.start(settings.box, trees_, accuracy);
+    long_range.sum_own_moments(context_.team, trees_.sources.forest, as_points);
+  });
+  context_.comm.agree(log_.deferred);
+  TopMoments& moments = long_range.moments();
+  context_.comm.share(moments.numbers(), sizeof(double), moments.counts(), moments.starts());
+  log_.deferred.attempt([&] { long_range.finish_moments(context_.team); });
 }
 
 template <class Real>

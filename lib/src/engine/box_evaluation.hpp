@@ -56,7 +56,8 @@ class BoxEvaluation {
   void set_least_accelerations(double in_doubt);
   /// Whether a kernel's tails add more to the potential than its error may be.
   [[nodiscard]] bool tails_show(const Settings& settings) const;
-  void expand_sources(const Settings& settings, LongRange::Accuracy accuracy);
+  void expand_sources(const Settings& settings, LongRange::Accuracy accuracy,
+                      bool as_points = false);
 
   const Context& context_;
   DistributedTree<Real>& sinks_;

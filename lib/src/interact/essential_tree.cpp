@@ -1,7 +1,7 @@
 #include "interact/essential_tree.hpp"
 
 #include <algorithm>
-#include <mutex>
+#include <cstring>
 #include <utility>
 
 #include "interact/opener_search.hpp"
@@ -16,6 +16,27 @@ struct Header {
   std::uint64_t columns;
 };
 
+template <class Real>
+std::size_t bytes_after(const Header& header, const Forest<Real>& forest) {
+  const std::size_t stride = forest.kernels.expansions.moment_stride;
+  return header.cells * sizeof(Cell) + header.columns * sizeof(double) +
+         (header.cells - 1) * (sizeof(Node<Real>) + stride * sizeof(Real));
+}
+
+/// What one borrower gets of a patch.
+struct Parcel {
+  int borrower;
+  std::size_t opened;  ///< How many of the shipment's opened cells are its.
+  Header header;
+  std::size_t offset = 0;  ///< In the borrower's message.
+};
+
+/// What all borrowers get of a patch.
+struct Shipment {
+  std::vector<Parcel> parcels;
+  std::vector<Index> opened;  ///< Parcel by parcel, and parents before their children.
+};
+
 /// Finds what each borrower may open of one patch at a time.
 template <class Real>
 class Pruner {
@@ -27,9 +48,7 @@ class Pruner {
         opener_search_(trees),
         opened_(trees.sinks.assignment.first_patch.size()) {}
 
-  /// Calls deliver(borrower, write), where write(message) appends that borrower's part.
-  template <class Deliver>
-  void prune(const Loan& loan, const Deliver& deliver) {
+  Shipment prune(const Loan& loan) {
     const Assignment& work = trees_.sinks.assignment;
     const Index patch = trees_.sources.top.cells[loan.cell].first_patch;
     // The rank that runs the patch's own task needs all of it.
@@ -42,13 +61,15 @@ class Pruner {
       return work.executor[visitor.index] != work.rank && work.executor[visitor.index] != host;
     });
     follow(loan.cell, 0);
-    const LocalPatch& own = forest_.patches[patch - trees_.sources.assignment.begin()];
+    Shipment shipment;
     for (const int borrower : plan_.borrowers) {
-      if (!opened_[borrower].empty()) {
-        deliver(borrower, [&](Bytes& message) { write(own, opened_[borrower], message); });
-        opened_[borrower].clear();
+      if (List& opened = opened_[borrower]; !opened.empty()) {
+        shipment.parcels.push_back({borrower, opened.size(), header_for(opened)});
+        shipment.opened.insert(shipment.opened.end(), opened.begin(), opened.end());
+        opened.clear();
       }
     }
+    return shipment;
   }
 
  private:
@@ -83,8 +104,32 @@ class Pruner {
     visitors_.resize(end);
   }
 
-  /// `opened` lists parents before their children.
-  void write(const LocalPatch& patch, const List& opened, Bytes& message) {
+  [[nodiscard]] Header header_for(const List& opened) const {
+    Header header{1, 0};
+    for (const Index index : opened) {
+      const std::size_t count = forest_.cells[index].count;
+      forest_.is_leaf(index) ? header.columns += count * forest_.rules.body_columns()
+                             : header.cells += count;
+    }
+    return header;
+  }
+
+  const DualTree<Real>& trees_;
+  const Forest<Real>& forest_;
+  const Plan& plan_;
+  OpenerSearch<Real> opener_search_;
+  std::vector<Displaced> visitors_;
+  std::vector<List> opened_;  ///< By rank.
+};
+
+/// Writes parcels, and notes how far they expose each cell.
+template <class Real>
+class Packer {
+ public:
+  explicit Packer(Forest<Real>& forest) : forest_(forest) {}
+
+  void write(const LocalPatch& patch, const Header& header, std::span<const Index> opened,
+             std::byte* to) {
     copy_of_.resize(patch.cells);
     cells_.assign(1, forest_.cells[patch.root]);
     std::size_t columns = 0;
@@ -105,31 +150,29 @@ class Pruner {
       }
     }
 
-    const Header header{cells_.size(), columns};
-    append(message, &header);
-    append(message, cells_.data(), cells_.size());
-    const auto append_each = [&](bool leaves, const auto* values, std::size_t per_first,
-                                 std::size_t per_count) {
+    const auto put = [&to](const auto* values, std::size_t count) {
+      std::memcpy(std::exchange(to, to + count * sizeof *values), values, count * sizeof *values);
+    };
+    put(&header, 1);
+    put(cells_.data(), cells_.size());
+    const auto put_each = [&](bool leaves, const auto* values, std::size_t per_first,
+                              std::size_t per_count) {
       for (const Index index : opened) {
         if (const Cell& cell = forest_.cells[index]; forest_.is_leaf(index) == leaves) {
-          append(message, values + cell.first * per_first, cell.count * per_count);
+          put(values + cell.first * per_first, cell.count * per_count);
         }
       }
     };
     const std::size_t stride = forest_.kernels.expansions.moment_stride;
-    append_each(false, forest_.nodes.data(), 1, 1);
-    append_each(false, forest_.moments.data(), stride, stride);
-    append_each(true, forest_.bodies.data(), 1, forest_.rules.body_columns());
+    put_each(false, forest_.nodes.data(), 1, 1);
+    put_each(false, forest_.moments.data(), stride, stride);
+    put_each(true, forest_.bodies.data(), 1, forest_.rules.body_columns());
   }
 
-  const DualTree<Real>& trees_;
+ private:
   Forest<Real>& forest_;
-  const Plan& plan_;
-  OpenerSearch<Real> opener_search_;
-  std::vector<Displaced> visitors_;
-  std::vector<List> opened_;  ///< By rank.
-  std::vector<Cell> cells_;   ///< One borrower's copy of the patch,
-  List copy_of_;              ///< and where each of the patch's cells lies in it.
+  std::vector<Cell> cells_;     ///< One borrower's copy of the patch,
+  std::vector<Index> copy_of_;  ///< and where each of the patch's cells lies in it.
 };
 
 /// A received patch, and where it goes in the forest.
@@ -165,13 +208,35 @@ void pack_boundaries(const Team& team, const DualTree<Real>& trees, const Plan& 
   exposure.reset(trees.sources.forest.own_cells);
   std::ranges::fill(exposure.span(), Exposure::none);
   std::fill_n(exposure.data(), trees.sources.top.cells.size(), Exposure::opened);
-  std::vector<std::mutex> mutexes(messages.size());
+  std::vector<Shipment> shipments(plan.borrowers.empty() ? 0 : plan.loans.size());
   PerThread<Pruner<Real>> pruners(team);
-  team.run(plan.borrowers.empty() ? 0 : plan.loans.size(), [&](std::size_t p, std::size_t thread) {
-    pruners.of(thread, trees, plan).prune(plan.loans[p], [&](int borrower, const auto& write) {
-      const std::scoped_lock lock(mutexes[borrower]);
-      write(messages[borrower]);
-    });
+  team.run(shipments.size(), [&](std::size_t i, std::size_t thread) {
+    shipments[i] = pruners.of(thread, trees, plan).prune(plan.loans[i]);
+  });
+
+  // With the sizes known first, no message is moved as it grows, and no thread waits for another.
+  const TreeView<Real>& sources = trees.sources;
+  std::vector<std::size_t> sizes(messages.size());
+  for (Shipment& shipment : shipments) {
+    for (Parcel& parcel : shipment.parcels) {
+      parcel.offset = sizes[parcel.borrower];
+      sizes[parcel.borrower] += sizeof(Header) + bytes_after(parcel.header, sources.forest);
+    }
+  }
+  for (const int borrower : plan.borrowers) {
+    messages[borrower].resize(sizes[borrower]);
+  }
+
+  PerThread<Packer<Real>> packers(team);
+  team.run(shipments.size(), [&](std::size_t i, std::size_t thread) {
+    const Index patch = sources.top.cells[plan.loans[i].cell].first_patch;
+    std::span<const Index> opened = shipments[i].opened;
+    for (const Parcel& parcel : shipments[i].parcels) {
+      packers.of(thread, sources.forest)
+          .write(sources.forest.patches[patch - sources.assignment.begin()], parcel.header,
+                 opened.first(parcel.opened), &messages[parcel.borrower][parcel.offset]);
+      opened = opened.subspan(parcel.opened);
+    }
   });
 }
 
@@ -197,9 +262,7 @@ void graft_boundaries(const Team& team, std::span<const std::span<const std::byt
   for (const std::span<const std::byte> message : messages) {
     for (Reader reader(message); !reader.done();) {
       const auto header = reader.read<Header>();
-      const std::size_t bytes = header.cells * sizeof(Cell) + header.columns * sizeof(double) +
-                                (header.cells - 1) * (sizeof(Node<Real>) + stride * sizeof(Real));
-      grafts.push_back({header, reader.take(bytes), cells, columns});
+      grafts.push_back({header, reader.take(bytes_after(header, forest)), cells, columns});
       cells += header.cells - 1;
       columns += header.columns;
     }

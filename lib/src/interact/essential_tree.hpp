@@ -10,7 +10,7 @@
 
 namespace reactio::detail {
 
-/// Appends to the messages, which are by rank, for each of the plan's borrowers. Sets the
+/// Fills the messages, which are by rank and empty, for each of the plan's borrowers. Sets the
 /// exposure of the sources' cells.
 template <class Real>
 void pack_boundaries(const Team& team, const DualTree<Real>& trees, const Plan& plan,

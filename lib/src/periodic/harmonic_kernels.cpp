@@ -157,7 +157,7 @@ HWY_INLINE void unfold_sources(std::span<const DistantSource> sources, int order
   auto* by_lane = reinterpret_cast<double*>(transfer);
   std::array<std::array<double, width>, 3> separation;
   for (std::size_t lane = 0; lane < width; ++lane) {
-    const double* from = source_in(lane).moments->parts().data();
+    const double* from = source_in(lane).moments;
     for (std::size_t i = 0; i < parts; ++i) {
       by_lane[i * width + lane] = from[i];
     }

@@ -15,7 +15,7 @@ struct Origin {
 
 /// Moments, and the scaled vector from their centre to that of some locals.
 struct DistantSource {
-  const Harmonics* moments;
+  const double* moments;  ///< As `Harmonics::parts`.
   Vec3 separation;
 };
 

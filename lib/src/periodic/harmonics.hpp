@@ -16,6 +16,9 @@ namespace reactio::detail {
 
 using Complex = std::complex<double>;
 
+inline double dot(const Vec3& a, const Vec3& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+inline Vec3 operator*(double s, const Vec3& r) { return {s * r[0], s * r[1], s * r[2]}; }
+
 /// The factorials stay within the range of a double.
 inline constexpr int max_harmonic_degree = 60;
 

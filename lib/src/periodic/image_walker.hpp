@@ -17,19 +17,23 @@ struct TopLists {
   std::vector<Displaced> far;   ///< Well-separated cells.
   std::vector<Displaced> near;  ///< The other patches.
 
+  /// Unless `whole`, it keeps to the cells that this rank holds.
   template <class Real>
-  void sort(const DualTree<Real>& trees, const Node<Real>& body) {
+  void sort(const DualTree<Real>& trees, const Node<Real>& body, bool whole) {
     far.clear();
     near.clear();
     for (Index image = 0; image < trees.long_range->shifts().size(); ++image) {
-      descend(trees, body, {0, image});
+      descend(trees, body, {0, image}, whole);
     }
   }
 
  private:
   template <class Real>
-  void descend(const DualTree<Real>& trees, const Node<Real>& body, Displaced source) {
+  void descend(const DualTree<Real>& trees, const Node<Real>& body, Displaced source, bool whole) {
     const TopCell& cell = trees.sources.top.cells[source.index];
+    if (!whole && !trees.sources.assignment.holds(cell)) {
+      return;
+    }
     const Node<Real>& node = trees.sources.forest.nodes[source.index];
     if (trees.long_range->well_separated(body, node, source.image)) {
       far.push_back(source);
@@ -37,7 +41,7 @@ struct TopLists {
       near.push_back(source);
     } else {
       for (Index i = 0; i < cell.children; ++i) {
-        descend(trees, body, {cell.first_child + i, source.image});
+        descend(trees, body, {cell.first_child + i, source.image}, whole);
       }
     }
   }
@@ -50,7 +54,7 @@ class ImageWalker {
   void walk(const Rules& rules, const DualTree<Real>& trees, bool with_long_range,
             Probe<Real>& probe) {
     const LongRange& long_range = *trees.long_range;
-    lists_.sort(trees, probe.node);
+    lists_.sort(trees, probe.node, with_long_range);
     for (auto next = lists_.near.begin(); next != lists_.near.end();) {
       const Index image = next->image;
       for (patches_.clear(); next != lists_.near.end() && next->image == image; ++next) {

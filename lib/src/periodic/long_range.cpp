@@ -10,9 +10,6 @@
 namespace reactio::detail {
 namespace {
 
-double dot(const Vec3& a, const Vec3& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
-Vec3 operator*(double s, const Vec3& r) { return {s * r[0], s * r[1], s * r[2]}; }
-
 double raised(double x, int power) {
   double result = 1;
   for (; power > 0; power /= 2, x *= x) {
@@ -72,66 +69,51 @@ void LongRange::start(const PeriodicBox& box, const DualTree<Real>& trees, Accur
   scale_ = 1 / box.diagonal();
   least_separation_ = std::pow(1e-150, 1.0 / (accuracy.order + 1)) * box.diagonal();
   shifts_ = box.near_shifts();
-  source_top_ = &trees.sources.top;
   sink_top_ = &trees.sinks.top;
 
   const int highest = order_for(box.diagonal() / box.reach());
   const double gap = box.reach() - box.diagonal();
-  const auto lay_out = [&](const TreeView<Real>& tree, std::vector<Expansion>& cells, bool locals) {
-    cells.clear();
-    for (Index i = 0; i < tree.top.cells.size(); ++i) {
-      const Node<Real>& node = tree.forest.nodes[i];
-      const int order = std::min(order_for(std::min(node.radius / gap, 1.0)), highest);
-      const bool held = !locals || tree.assignment.holds(tree.top.cells[i]);
-      cells.push_back({node.centre(), node.least_softening,
-                       held ? Harmonics(locals ? order : order - 1) : Harmonics()});
-      if (!locals && tree.top.cells[i].is_patch()) {
-        cells.back().series(0, 0) = node.mass;
-        cells.back().second_moment = node.mass * raised(node.rms_radius * scale_, 2);
-        patch_width_ = std::max(patch_width_, 1 + cells.back().series.parts().size());
-      }
-    }
+  const auto order_of = [&](const Node<Real>& node) {
+    return std::min(order_for(std::min(node.radius / gap, 1.0)), highest);
   };
-  patch_width_ = 0;
-  lay_out(trees.sources, sources_, false);
-  lay_out(trees.sinks, sinks_, true);
-  far_ = {sources_[0].centre, 0, Harmonics(highest)};
+  std::vector<TopMoments::Shape> shapes(trees.sources.top.cells.size());
+  for (Index i = 0; i < shapes.size(); ++i) {
+    const Node<Real>& node = trees.sources.forest.nodes[i];
+    shapes[i] = {node.centre(), node.least_softening, order_of(node) - 1};
+  }
+  sources_.lay_out(trees.sources.top, trees.sources.assignment, std::move(shapes), scale_);
+  sinks_.resize(sink_top_->cells.size());
+  for (Index i = 0; i < sinks_.size(); ++i) {
+    if (trees.sinks.assignment.holds(sink_top_->cells[i])) {
+      const Node<Real>& node = trees.sinks.forest.nodes[i];
+      sinks_[i] = {node.centre(), node.least_softening, Harmonics(order_of(node))};
+    } else if (sinks_[i].series.degree() >= 0) {
+      sinks_[i] = {};
+    }
+  }
+  far_ = {sources_.shape(0).centre, 0, Harmonics(highest)};
 }
 
 template <class Real>
-void LongRange::expand_patch(const Forest<Real>& sources, Index root, double* numbers) const {
-  std::vector<Columns> leaves;
-  sources.for_each_leaf(root, [&](Index leaf) {
-    const BodyRun<Real> run = sources.run(leaf, nullptr);
-    leaves.push_back({run.columns, run.count});
+void LongRange::sum_own_moments(const Team& team, const Forest<Real>& sources, bool as_points) {
+  sources_.sum_own_cells(team, [&](Index root, Harmonics& moments) {
+    const Node<Real>& node = sources.nodes[root];
+    if (as_points) {
+      moments(0, 0) = node.mass;
+      return node.mass * raised(node.rms_radius * scale_, 2);
+    }
+    std::vector<Columns> leaves;
+    sources.for_each_leaf(root, [&](Index leaf) {
+      const BodyRun<Real> run = sources.run(leaf, nullptr);
+      leaves.push_back({run.columns, run.count});
+    });
+    return kernels_.p2m(leaves, {node.centre(), scale_}, moments);
   });
-  Harmonics moments(sources_[root].series.degree());
-  numbers[0] = kernels_.p2m(leaves, {sources_[root].centre, scale_}, moments);
-  std::ranges::copy(moments.parts(), numbers + 1);
 }
 
-void LongRange::sum_moments(const Team& team, std::span<const double> patches) {
-  const auto sum = [&](Index i) {
-    const TopCell& cell = source_top_->cells[i];
-    Expansion& parent = sources_[i];
-    if (cell.is_patch() && !patches.empty()) {
-      const double* numbers = &patches[cell.first_patch * patch_width_];
-      parent.second_moment = numbers[0];
-      std::copy_n(numbers + 1, parent.series.parts().size(), parent.series.parts().begin());
-    }
-    for (const Expansion& child : std::span(sources_).subspan(cell.first_child, cell.children)) {
-      const Vec3 offset = scaled(child.centre - parent.centre);
-      parent.series.add_moments(child.series, offset);
-      parent.second_moment += child.second_moment + 2 * dot(offset, child.series.dipole()) +
-                              child.series(0, 0).real() * dot(offset, offset);
-    }
-  };
-  pass_upward(team, *source_top_, [](Index) { return true; }, sum);
-  add_far_images();
-}
-
-void LongRange::add_far_images() {
-  far_.series.add_field(sources_[0].series, far_images_.transfer(box_, far_.series.degree()));
+void LongRange::finish_moments(const Team& team) {
+  sources_.sum_spanning_cells(team);
+  far_.series.add_field(sources_.series(0), far_images_.transfer(box_, far_.series.degree()));
   // The softened tails of the near images are counted from what they give a body itself.
   double tails = 0;
   for (const Vec3& shift : std::span(shifts_).subspan(1)) {
@@ -180,13 +162,13 @@ void LongRange::add_pairs(std::span<const Displaced> partners, Expansion& sink,
   std::vector<DistantSource> distant;
   distant.reserve(partners.size());
   for (const auto [partner, image] : partners) {
-    const Expansion& source = sources_[partner];
+    const TopMoments::Shape& source = sources_.shape(partner);
     const Vec3 r = scaled((sink.centre - source.centre) - shifts_[image]);
-    distant.push_back({&source.series, r});
+    distant.push_back({sources_.parts(partner), r});
     if (rules_.softened && !is_compact(rules_.kernel)) {
       const double h = std::max(sink.softening, source.softening) * scale_;
       const Tail tail = tail_of(rules_.kernel, h, length(r));
-      const double mass = source.series(0, 0).real();
+      const double mass = *sources_.parts(partner);
       sink.series.add_linear(mass * tail.value, mass * tail.slope * r);
     }
   }
@@ -227,11 +209,10 @@ double LongRange::background() const {
 /// All of it but c M |x - centre|^2, which is not harmonic.
 void LongRange::add_background(const Vec3& centre, Harmonics& locals) const {
   const double c = background();
-  const Expansion& root = sources_[0];
-  const Vec3 offset = scaled(centre - root.centre);
-  const Vec3 dipole = root.series.dipole();
+  const Vec3 offset = scaled(centre - sources_.shape(0).centre);
+  const Vec3 dipole = sources_.series(0).dipole();
   locals.add_linear(
-      c * (mass() * dot(offset, offset) - 2 * dot(offset, dipole) + root.second_moment),
+      c * (mass() * dot(offset, offset) - 2 * dot(offset, dipole) + sources_.second_moment(0)),
       2 * c * (mass() * offset - dipole));
 }
 
@@ -270,19 +251,17 @@ LocalField LongRange::field_of(const Expansion& locals, std::size_t columns) con
 }
 
 std::size_t LongRange::bytes() const {
-  std::size_t total = 0;
-  for (const auto* cells : {&sources_, &sinks_}) {
-    for (const Expansion& cell : *cells) {
-      total += sizeof cell + cell.series.parts().size_bytes();
-    }
+  std::size_t total = sources_.bytes();
+  for (const Expansion& cell : sinks_) {
+    total += sizeof cell + cell.series.parts().size_bytes();
   }
   return total;
 }
 
 template void LongRange::start(const PeriodicBox&, const DualTree<float>&, Accuracy);
 template void LongRange::start(const PeriodicBox&, const DualTree<double>&, Accuracy);
-template void LongRange::expand_patch(const Forest<float>&, Index, double*) const;
-template void LongRange::expand_patch(const Forest<double>&, Index, double*) const;
+template void LongRange::sum_own_moments(const Team&, const Forest<float>&, bool);
+template void LongRange::sum_own_moments(const Team&, const Forest<double>&, bool);
 template bool LongRange::well_separated(const Node<float>&, const Node<float>&, Index) const;
 template bool LongRange::well_separated(const Node<double>&, const Node<double>&, Index) const;
 

@@ -13,6 +13,7 @@
 #include "periodic/box.hpp"
 #include "periodic/far_images.hpp"
 #include "periodic/harmonic_kernels.hpp"
+#include "periodic/top_moments.hpp"
 #include "support/team.hpp"
 
 namespace reactio::detail {
@@ -61,13 +62,14 @@ class LongRange {
   template <class Real>
   void start(const PeriodicBox& box, const DualTree<Real>& trees, Accuracy accuracy);
 
-  /// A source patch travels as this many numbers.
-  [[nodiscard]] std::size_t patch_width() const { return patch_width_; }
-  /// Writes them for one of this rank's patches. Any thread may call it.
+  /// Sums this rank's share of the sources' moments: from the bodies, or with each patch as a
+  /// point.
   template <class Real>
-  void expand_patch(const Forest<Real>& sources, Index root, double* numbers) const;
-  /// Takes the numbers of all patches. With none, each patch counts as a point mass.
-  void sum_moments(const Team& team, std::span<const double> patches);
+  void sum_own_moments(const Team& team, const Forest<Real>& sources, bool as_points);
+  /// For the ranks to share.
+  [[nodiscard]] TopMoments& moments() { return sources_; }
+  /// Once they have.
+  void finish_moments(const Team& team);
 
   /// Symmetric to the bit, as two ranks may each apply it to one pair.
   template <class Real>
@@ -78,15 +80,15 @@ class LongRange {
 
   /// After `sum_locals`, within a patch of the sinks. There are four or ten columns.
   [[nodiscard]] LocalField field_in(Index root, std::size_t columns) const;
-  /// After `sum_moments`, on any rank: what the far images and these top cells give one body.
+  /// After `finish_moments`, on any rank: what the far images and these top cells give one body.
   [[nodiscard]] PointValues field_at(const Vec3& place, double softening,
                                      std::span<const Displaced> partners,
                                      Buffer<std::byte>& scratch) const;
 
   [[nodiscard]] const PeriodicBox& box() const { return box_; }
   [[nodiscard]] const std::vector<Vec3>& shifts() const { return shifts_; }
-  /// Of all sources, after `sum_moments`.
-  [[nodiscard]] double mass() const { return sources_[0].series(0, 0).real(); }
+  /// Of all sources, after `finish_moments`.
+  [[nodiscard]] double mass() const { return *sources_.parts(0); }
   [[nodiscard]] double force_floor() const { return box_.force_floor(mass()); }
   [[nodiscard]] std::size_t bytes() const;
 
@@ -95,7 +97,6 @@ class LongRange {
     Vec3 centre;
     double softening;  ///< The least.
     Harmonics series;
-    double second_moment = 0;  ///< Of a source: sum m |x - centre|^2, scaled.
   };
 
   [[nodiscard]] int order_for(double ratio) const;
@@ -103,7 +104,6 @@ class LongRange {
   /// With three periods, the mean density leaves psi = c sum m |x - y|^2. This is c.
   [[nodiscard]] double background() const;
   void add_background(const Vec3& centre, Harmonics& locals) const;
-  void add_far_images();
   void add_pairs(std::span<const Displaced> partners, Expansion& sink,
                  Buffer<std::byte>& scratch) const;
   [[nodiscard]] LocalField field_of(const Expansion& locals, std::size_t columns) const;
@@ -116,13 +116,11 @@ class LongRange {
   Accuracy accuracy_{};
   double scale_ = 0;             ///< Series take lengths in units of the box's diagonal.
   double least_separation_ = 0;  ///< Any closer, and they would leave the range of a double.
-  std::size_t patch_width_ = 0;
   std::vector<Vec3> shifts_;
-  const TopTree* source_top_ = nullptr;
   const TopTree* sink_top_ = nullptr;
-  std::vector<Expansion> sources_;  ///< By top cell.
-  std::vector<Expansion> sinks_;
-  Expansion far_{};  ///< The far images' locals, about the sources' root.
+  TopMoments sources_;
+  std::vector<Expansion> sinks_;  ///< By top cell. Those that this rank holds have a series.
+  Expansion far_{};               ///< The far images' locals, about the sources' root.
 };
 
 }  // namespace reactio::detail

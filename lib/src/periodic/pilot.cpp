@@ -53,7 +53,7 @@ typename Pilot<Real>::Quanta Pilot<Real>::own_share(const PilotBody& body,
   node.acc_weight = static_cast<Real>(1 / (calibration::pilot_threshold * body.doubt));
   node.least_softening = node.most_softening = static_cast<Real>(body.softening);
   TopLists lists;
-  lists.sort(trees_, node);
+  lists.sort(trees_, node, with_long_range);
 
   const TreeView<Real>& sources = trees_.sources;
   std::vector<BodyRun<double>> leaves;

@@ -12,7 +12,6 @@
 namespace reactio::detail {
 namespace {
 
-constexpr LongRange::Accuracy rough{5, 0.05};
 constexpr double rough_angle = 0.75;
 
 /// Sorts the sources' top cells, for each patch of sinks, into distant ones and balls.
@@ -282,10 +281,8 @@ PatchEstimate estimate_patch(const DualTree<Real>& trees, const LongRange& long_
 }  // namespace
 
 template <class Real>
-std::vector<PatchEstimate> estimate_patches(const Team& team, const PeriodicBox& box,
-                                            const DualTree<Real>& trees, LongRange& long_range) {
-  long_range.start(box, trees, rough);
-  long_range.sum_moments(team, {});
+std::vector<PatchEstimate> estimate_patches(const Team& team, const DualTree<Real>& trees,
+                                            LongRange& long_range) {
   const RoughWalk<Real> walk(team, trees, long_range.shifts());
   long_range.sum_locals(team, trees.sinks.assignment, walk.far);
   std::vector<PatchEstimate> estimates(walk.balls.size());
@@ -296,9 +293,9 @@ std::vector<PatchEstimate> estimate_patches(const Team& team, const PeriodicBox&
   return estimates;
 }
 
-template std::vector<PatchEstimate> estimate_patches(const Team&, const PeriodicBox&,
-                                                     const DualTree<float>&, LongRange&);
-template std::vector<PatchEstimate> estimate_patches(const Team&, const PeriodicBox&,
-                                                     const DualTree<double>&, LongRange&);
+template std::vector<PatchEstimate> estimate_patches(const Team&, const DualTree<float>&,
+                                                     LongRange&);
+template std::vector<PatchEstimate> estimate_patches(const Team&, const DualTree<double>&,
+                                                     LongRange&);
 
 }  // namespace reactio::detail

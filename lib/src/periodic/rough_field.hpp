@@ -26,9 +26,11 @@ struct PatchEstimate {
   bool is_doubtful = false;          ///< Whether most of their estimates are within the noise.
 };
 
-/// For each of this rank's patches of sinks.
+inline constexpr LongRange::Accuracy rough_accuracy{5, 0.05};
+
+/// For each of this rank's patches of sinks. `long_range` must have the patches' moments as points.
 template <class Real>
-std::vector<PatchEstimate> estimate_patches(const Team& team, const PeriodicBox& box,
-                                            const DualTree<Real>& trees, LongRange& long_range);
+std::vector<PatchEstimate> estimate_patches(const Team& team, const DualTree<Real>& trees,
+                                            LongRange& long_range);
 
 }  // namespace reactio::detail

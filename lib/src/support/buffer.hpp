@@ -24,12 +24,13 @@ class Buffer {
 
  public:
   /// Discards the contents. Memory is kept unless it is far more than these and the next need.
-  void reset(std::size_t size) {
-    const bool wasteful = std::max(size, size_) < capacity_ / 4 && bytes() > huge_page;
+  /// New memory has room for `growth` more, which costs no pages until it is used.
+  void reset(std::size_t size, std::size_t growth = 0) {
+    const bool wasteful = std::max(size + growth, size_) < capacity_ / 4 && bytes() > huge_page;
     if (size > capacity_ || !data_ || wasteful) {
       data_.reset();
       size_ = capacity_ = 0;
-      reallocate(size + size / 16);
+      reallocate(size + std::max(size / 16, growth));
     }
     size_ = size;
   }
@@ -44,7 +45,10 @@ class Buffer {
 
   /// Returns the first of `count` new elements.
   T* extend(std::size_t count) {
-    resize(size_ + count);
+    if (const std::size_t size = size_ + count; size > capacity_ || !data_) {
+      reallocate(size + size / (size * sizeof(T) < huge_page ? 1 : 2));  // More will follow.
+    }
+    size_ += count;
     return data() + size_ - count;
   }
 

@@ -1,12 +1,29 @@
 #include "tree/builder.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include "tree/summary.hpp"
 #include "tree/top_passes.hpp"
 
 namespace reactio::detail {
+namespace {
+
+/// Roughly how many bodies a rank borrows for each of its own: a skin on its domain. Room for them
+/// spares a first call a copy of the whole forest.
+double borrowed_share(const TopTree& top, std::size_t own_bodies) {
+  constexpr double skin = 50;
+  constexpr double most = 2;
+  double all = 0;
+  for (const TopPatch& patch : top.patches) {
+    all += static_cast<double>(patch.bodies);
+  }
+  const auto own = static_cast<double>(std::max<std::size_t>(own_bodies, 1));
+  return std::min({skin / std::cbrt(own), all / own - 1, most});
+}
+
+}  // namespace
 
 /// The growth of one patch's subtree, depth first.
 template <class Real>
@@ -176,7 +193,10 @@ void Builder<Real>::build_patches(const Team& team, const TopTree& top,
     throw Error(ErrorKind::bad_input, "a rank would own 2^31 bodies or more; use more ranks");
   }
   forest.own_bodies = records * forest.rules.body_columns();
-  forest.bodies.reset(forest.own_bodies);
+  const auto borrowed = [share = borrowed_share(top, records)](std::size_t own) {
+    return static_cast<std::size_t>(share * static_cast<double>(own));
+  };
+  forest.bodies.reset(forest.own_bodies, borrowed(forest.own_bodies));
   forest.records.reset(records);
   forest.boxes.reset(top.patches.size());
   forest.patch_bounds.reset(top.patches.size());
@@ -203,9 +223,11 @@ void Builder<Real>::build_patches(const Team& team, const TopTree& top,
     sums += patch.sums;
   }
   forest.own_cells = cells;
-  forest.nodes.reset(cells);
-  forest.cells.reset(cells);
-  forest.moments.reset(cells * forest.kernels.expansions.moment_stride);
+  const std::size_t guests = borrowed(cells - top.cells.size());
+  const std::size_t moment_stride = forest.kernels.expansions.moment_stride;
+  forest.nodes.reset(cells, guests);
+  forest.cells.reset(cells, guests);
+  forest.moments.reset(cells * moment_stride, guests * moment_stride);
   forest.least_acceleration.reset(cells);
   forest.active_bodies.reset(cells);
   forest.sums.reset(sums);
