@@ -47,7 +47,7 @@ def test_a_year_takes_the_earth_round(quantity):
     simulation.advance(quantity(0.25e-6, "Myr"))
     assert np.asarray(simulation.time) == pytest.approx(0.25) == numbers(simulation.time, year)
     end = simulation.snapshot()
-    assert isinstance(end.position, type(au))
+    assert isinstance(end.position, type(au)) and numbers(end.time, year) == pytest.approx(0.25)
     assert numbers(end.position, au)[1] == pytest.approx([0, 1, 0], abs=2e-3)
     assert np.asarray(end.velocity)[1] == pytest.approx([-1e3 * SPEED, 0, 0], abs=60)
     assert numbers(simulation.energy, joule) == pytest.approx(-1e-3 * (1e3 * SPEED) ** 2 / 2, 1e-3)
@@ -107,6 +107,9 @@ def test_what_is_ambiguous_is_refused(quantity):
         "dt has a unit, but the snapshot has none": lambda: reactio.Simulation(plain, year),
         "dt cannot be in": lambda: reactio.Simulation(sun_and_earth(quantity), mass),
         "eta must be given without": lambda: reactio.Simulation(plain, 1, eta=year),
+        "accelerations need a unit": lambda: reactio.Simulation(
+            sun_and_earth(quantity), year, external=lambda x, t: np.ones((2, 3))
+        ),
         "states no units": plain.as_quantities,
     }.items():
         with pytest.raises(ValueError, match=words):

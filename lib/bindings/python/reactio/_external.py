@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from reactio import _measure
 from reactio._measure import Dimension, Measure
 from reactio._ranks import World
+from reactio._units import unit_of
 
 External: TypeAlias = Callable[[Any, Any], ArrayLike | tuple[ArrayLike, ArrayLike]]
 """From positions, shape (N, 3), and a time to accelerations, or accelerations and potentials."""
@@ -59,6 +60,8 @@ class Field:
         self, what: str, given: Any, dimension: Dimension, shape: tuple[int, ...]
     ) -> NDArray[np.float64]:
         array = self._measure.plain(f"what external returns as {what}", given, dimension)
+        if self._measure.shows_quantities and unit_of(given) is None and array.any():
+            raise ValueError(f"external gets quantities, so its {what} need a unit too")
         if array.shape != shape:
             raise ValueError(f"external must return {what} of shape {shape}, not {array.shape}")
         return np.ascontiguousarray(array)

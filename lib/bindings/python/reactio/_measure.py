@@ -48,6 +48,10 @@ class Measure:
         self._header = header
         self._shown: dict[Dimension, Any] = dict(zip(BASES, shown, strict=True)) if shown else {}
 
+    @property
+    def shows_quantities(self) -> bool:
+        return bool(self._shown)
+
     def plain(self, name: str, given: Any, dimension: Dimension) -> NDArray[np.float64]:
         """Plain numbers are taken to be in the header's units already."""
         numbers = _arrays.in_own_unit(name, given).astype(np.float64, copy=False)

@@ -79,9 +79,10 @@ class Snapshot:
             vars(self).update(vars(shown(*plain(given))))
 
     @property
-    def time(self) -> float:
-        """That of the header: a plain number in its units."""
-        return self.header.time
+    def time(self) -> Any:
+        """That of the header; a quantity if the arrays are, unless it is a scale factor."""
+        header, measure = _measured(self)
+        return header.time if header.cosmology else measure.shown(header.time, _measure.TIME)
 
     def as_quantities(self, package: str = "astropy") -> "Snapshot":
         """In kpc, solar masses and km/s of "astropy", "unyt" or "pynbody". Factors of h are taken
