@@ -49,7 +49,7 @@ void load_array(nb::handle from, const char* name, std::optional<std::vector<T>>
 }
 
 /// Here and below, the arguments follow the order of the members in reactio/_header.py.
-nb::object to_python(const io::Header& header) {
+nb::object header_to_python(const io::Header& header) {
   nb::object units = nb::none();
   if (const auto& u = header.units) {
     units = header_class("Units")(u->length_cm, u->mass_g, u->velocity_cm_per_s, u->per_h);
@@ -69,12 +69,12 @@ nb::object to_python(const io::Header& header) {
                                 header.periodic, header.box_sides, header.swift_layout, attributes);
 }
 
-nb::object to_python(const io::Origin& origin) {
+nb::object origin_to_python(const io::Origin& origin) {
   return header_class("Origin")(
       name(origin.format), to_str(origin.variant),
-      bindings::to_python(std::vector<std::string>(origin.files.begin(), origin.files.end())),
+      to_python(std::vector<std::string>(origin.files.begin(), origin.files.end())),
       origin.has_velocities, origin.has_ids, to_str(origin.G_source),
-      bindings::to_python(origin.softening_warnings), origin.swift_conventions);
+      to_python(origin.softening_warnings), origin.swift_conventions);
 }
 
 io::Header to_header(nb::handle given) {
@@ -161,9 +161,9 @@ void count_bodies(const command::Session& session, io::Snapshot& snapshot) {
 
 nb::dict to_python(io::Snapshot snapshot) {
   nb::dict keywords;
-  keywords["header"] = to_python(snapshot.header);
+  keywords["header"] = header_to_python(snapshot.header);
   if (!snapshot.origin.files.empty()) {
-    keywords["origin"] = to_python(snapshot.origin);
+    keywords["origin"] = origin_to_python(snapshot.origin);
   }
   keywords["position"] = to_array(std::move(snapshot.position));
   keywords["velocity"] = to_array(std::move(snapshot.velocity));

@@ -15,6 +15,15 @@ TEST(Buffer, KeepsMemoryThatEachUseGrowsInto) {
   EXPECT_GE(buffer.bytes(), many_values * sizeof(double));
 }
 
+TEST(Buffer, GrowsInPlaceIntoTheRoomThatWasAskedFor) {
+  Buffer<double> buffer;
+  buffer.reset(many_values, 5 * many_values);
+  const double* first = buffer.data();
+  buffer.reset(many_values, 5 * many_values);
+  buffer.resize(6 * many_values);
+  EXPECT_EQ(buffer.data(), first);
+}
+
 TEST(Buffer, FreesMemoryThatTwoUsesHaveNotNeeded) {
   Buffer<double> buffer;
   buffer.resize(many_values);

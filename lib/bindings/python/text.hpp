@@ -5,11 +5,10 @@
 #include <nanobind/nanobind.h>
 
 #include <string>
-#include <string_view>
 
 namespace reactio::bindings {
 
-inline nanobind::str to_str(std::string_view text) {
+inline nanobind::str to_str(const std::string& text) {
   PyObject* decoded = PyUnicode_DecodeFSDefaultAndSize(text.data(), std::ssize(text));
   if (decoded == nullptr) {
     throw nanobind::python_error();
