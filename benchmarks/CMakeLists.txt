@@ -23,8 +23,6 @@ if(benchmark_FOUND AND with_drivers)
 endif()
 
 if(with_drivers)
-  find_package(CLI11 REQUIRED)
-  find_package(fmt REQUIRED)
   add_executable(reactio_threads threads.cpp)
   target_link_libraries(reactio_threads PRIVATE reactio_internal reactio_io CLI11::CLI11 fmt::fmt)
 endif()

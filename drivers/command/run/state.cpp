@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
-
 #include "command/run/checksum.hpp"
 #include "command/run/snapshots.hpp"
 #include "reactio/error.hpp"
@@ -64,7 +62,7 @@ RunState state_of(const Session& session, const RunSettings& settings, io::Snaps
   RunState state;
   state.header = header_of_run(settings, snapshot.header);
   state.time = snapshot.header.time;
-  const double reading = settings.comoving ? std::log(state.time) : state.time;
+  const double reading = simulation::reading_at(state.time, settings.comoving.has_value());
   state.clock = {reading, settings.stepping.dt, reading};
   auto lengths = own_softening(session, settings, snapshot);
   state.own_softening = lengths.has_value();

@@ -60,10 +60,7 @@ MPI_Comm Agreement::communicator() const {
 }
 
 void Agreement::settle(const std::optional<Error>& mine) const {
-  if (comm_) {
-    require_mpi();
-  }
-  if (const auto failure = comm_ ? detail::first_failure(*comm_, mine) : mine) {
+  if (const auto failure = comm_ ? detail::first_failure(communicator(), mine) : mine) {
     throw Error(*failure);
   }
 }

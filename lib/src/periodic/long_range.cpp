@@ -87,7 +87,7 @@ void LongRange::start(const PeriodicBox& box, const DualTree<Real>& trees, Accur
     if (trees.sinks.assignment.holds(sink_top_->cells[i])) {
       const Node<Real>& node = trees.sinks.forest.nodes[i];
       sinks_[i] = {node.centre(), node.least_softening, Harmonics(order_of(node))};
-    } else if (sinks_[i].series.degree() >= 0) {
+    } else {
       sinks_[i] = {};
     }
   }

@@ -31,7 +31,7 @@ class TopMoments {
   void lay_out(const TopTree& top, const Assignment& assignment, std::vector<Shape> shapes,
                double scale);
 
-  /// The three steps. In between, rank r's numbers start at `starts()[r]` and must go to all.
+  /// Between these two sums, rank r's numbers start at `starts()[r]` and must go to all.
   void sum_own_cells(const Team& team, const ExpandPatch& expand);
   [[nodiscard]] double* numbers() { return numbers_.data(); }
   [[nodiscard]] std::span<const int> starts() const { return starts_; }

@@ -18,7 +18,7 @@ def bar(wanted: bool | None) -> Iterator[Callable[[float, str], None] | None]:
         yield None
         return
 
-    from tqdm import tqdm  # It would add a fifth to the time of importing reactio.
+    from tqdm import tqdm  # Only here, to keep `import reactio` quick.
 
     layout = "{percentage:3.0f}%|{bar:20}| {desc}  {remaining} left"
     with tqdm(total=1, file=stream, bar_format=layout, delay=0 if wanted else 1) as drawn:

@@ -123,7 +123,8 @@ def plain(snapshot: Snapshot) -> tuple[Snapshot, Measure]:
         raise ValueError(f"a reactio.Snapshot is needed, not {type(snapshot).__name__}")
     result = copy.copy(snapshot)
     result.header, measure = _measured(snapshot)
-    shape = np.shape(measure.plain("position", snapshot.position, _measure.LENGTH))
+    result.position = measure.plain("position", snapshot.position, _measure.LENGTH)
+    shape = result.position.shape
     if shape != (0,) and shape[1:] != (3,):
         raise ValueError(f"position must have the shape (N, 3), not {shape}")
     count = shape[0]

@@ -6,6 +6,9 @@
 
 namespace reactio::simulation {
 
+/// What a clock reads at this time. In a comoving run the time is a, and the reading ln a.
+inline double reading_at(double time, bool comoving) { return comoving ? std::log(time) : time; }
+
 /// Simulated time. Full steps end on the grid start + k dt, so round-off does not pile up. An end
 /// between two grid points shortens the last step, and a run that goes on returns to the grid.
 /// It runs either way.

@@ -96,13 +96,13 @@ State checked_state(MPI_Comm comm, const InitialConditions& bodies, const Steppi
   state.own_softening = on_any_rank(comm, bool(bodies.softening));
   require(stepping.levels == 0 || state.own_softening || options.softening != 0,
           "levels need softening, which sets the bodies' steps");
-  const double reading = stepping.expansion ? std::log(bodies.time) : bodies.time;
+  const double reading = reading_at(bodies.time, stepping.expansion.has_value());
   state.clock = {reading, stepping.dt, reading};
   return state;
 }
 
 void check_end(MPI_Comm comm, const State& state, const Stepping& stepping, double until) {
-  const double end = stepping.expansion ? std::log(until) : until;
+  const double end = reading_at(until, stepping.expansion.has_value());
   on_all_ranks(comm, [&] {
     require(std::isfinite(end),
             stepping.expansion ? "the scale factor must be above zero" : "the time must be finite");

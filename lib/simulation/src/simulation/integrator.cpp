@@ -58,7 +58,7 @@ void Integrator::measure() {
 
 void Integrator::step(double until) {
   Clock& clock = state_.clock;
-  const double stop = reading_at(until);
+  const double stop = reading_at(until, comoving_);
   const double begin = clock.now;
   const Interval interval{begin, clock.tick(stop)};
   leapfrog_.advance(state_.particles, interval);
@@ -72,8 +72,6 @@ void Integrator::step(double until) {
                                   leapfrog_.softening_work(state_.particles, interval));
   }
 }
-
-double Integrator::reading_at(double time) const { return comoving_ ? std::log(time) : time; }
 
 double Integrator::energy_error() const {
   if (comoving_) {

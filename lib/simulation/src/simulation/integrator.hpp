@@ -38,7 +38,6 @@ class Integrator {
   /// One full step towards this time, which the clock must not be at.
   void step(double until);
 
-  [[nodiscard]] double reading_at(double time) const;
   [[nodiscard]] const Totals& totals() const { return totals_; }
   /// In a comoving run, the Layzer-Irvine residual.
   [[nodiscard]] double energy_error() const;

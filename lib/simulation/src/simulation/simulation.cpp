@@ -84,7 +84,7 @@ bool Simulation::step(double until) {
   State& state = *state_;
   state.require_idle();
   simulation::check_end(state.comm, state.now, state.stepping, until);
-  if (state.now.clock.is_at(state.integrator.reading_at(until))) {
+  if (state.now.clock.is_at(simulation::reading_at(until, state.stepping.expansion.has_value()))) {
     return false;
   }
   state.step_or_undo(until);
